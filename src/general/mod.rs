@@ -1,0 +1,37 @@
+//! Systems with any moduli. Each route is exact and has its file; `plan` chooses among them.
+//!
+//! Floats appear here only in cost estimates and as guesses that integers then check.
+
+pub(crate) mod count;
+mod crt;
+mod descent;
+mod lattice;
+mod plan;
+mod search;
+mod shared_factor;
+mod sieve;
+mod unroll;
+mod walk;
+
+pub(crate) use plan::Engine;
+
+use crate::BigInt;
+
+type Level = crate::model::Level<BigInt>;
+type Span = crate::model::Span<BigInt>;
+
+/// Periods longer than this are not computed in advance: no search would reach their end.
+pub(crate) const PERIOD_BITS: usize = 1 << 17;
+
+/// The longest period or merged modulus that is computed at all. Beyond it, one multiplication
+/// would take too long to keep a time limit.
+pub(crate) const LONGEST_BITS: usize = 1 << 20;
+
+/// What one stretch of a search found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Step {
+    /// The least solution.
+    Found(BigInt),
+    /// There is no solution before this position.
+    Reached(BigInt),
+}

@@ -1,0 +1,125 @@
+//! Holds one call to its limits.
+
+use crate::int::Int;
+use crate::{BigInt, Error, Method, Options, Progress};
+
+/// Work between two looks at the clock and the callback: a few milliseconds.
+const POLL_INTERVAL: u64 = 1 << 18;
+
+/// A limit was reached. The [`Meter`] knows what was proved until then.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Stop;
+
+impl From<Stop> for Error {
+    fn from(_: Stop) -> Self {
+        Self::Limit { bound: None }
+    }
+}
+
+pub(crate) struct Meter<'a> {
+    pub options: &'a Options,
+    /// The route that worked last.
+    pub route: Method,
+    /// Whether searches run on the mirror image, so that their positions are negated.
+    pub mirrored: bool,
+    used: u64,
+    /// The budget, or less inside [`Meter::within`].
+    cap: u64,
+    next_poll: u64,
+    interrupted: bool,
+    position: Option<BigInt>,
+    position_frozen: bool,
+    #[cfg(feature = "std")]
+    deadline: Option<std::time::Instant>,
+}
+
+impl<'a> Meter<'a> {
+    #[inline]
+    pub fn new(options: &'a Options) -> Self {
+        Self {
+            options,
+            route: Method::Auto,
+            mirrored: false,
+            used: 0,
+            cap: options.work_budget,
+            next_poll: POLL_INTERVAL,
+            interrupted: false,
+            position: None,
+            position_frozen: false,
+            #[cfg(feature = "std")]
+            deadline: options
+                .time_limit
+                .and_then(|limit| std::time::Instant::now().checked_add(limit)),
+        }
+    }
+
+    pub fn used(&self) -> u64 {
+        self.used
+    }
+
+    pub fn remaining(&self) -> u64 {
+        self.cap.saturating_sub(self.used)
+    }
+
+    /// Whether the clock or the callback stopped the call, as opposed to the budget.
+    pub fn interrupted(&self) -> bool {
+        self.interrupted
+    }
+
+    /// Counts work whose result is kept in any case. The next charge notices a limit.
+    #[inline]
+    pub fn record(&mut self, units: u64) {
+        self.used = self.used.saturating_add(units);
+    }
+
+    #[inline]
+    pub fn charge(&mut self, units: u64) -> Result<(), Stop> {
+        self.record(units);
+        if self.used >= self.next_poll {
+            self.poll();
+        }
+        if self.used > self.cap || self.interrupted { Err(Stop) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn poll(&mut self) {
+        self.next_poll = self.used.saturating_add(POLL_INTERVAL);
+        #[cfg(feature = "std")]
+        if self.deadline.is_some_and(|deadline| std::time::Instant::now() >= deadline) {
+            self.interrupted = true;
+        }
+        if let (Some(callback), false) = (&self.options.progress, self.interrupted) {
+            let progress = Progress { work: self.used, position: self.position.as_ref() };
+            self.interrupted = callback(progress).is_break();
+        }
+    }
+
+    /// Records that the search has ruled out everything before `position`.
+    pub fn reach(&mut self, position: &BigInt) {
+        if !self.position_frozen {
+            self.position = Some(if self.mirrored { position.negated() } else { position.clone() });
+        }
+    }
+
+    pub fn position(&self) -> Option<&BigInt> {
+        self.position.as_ref()
+    }
+
+    /// Runs a side computation on an allowance: `None` if only that ran out. Searches inside it
+    /// prove nothing about the caller's position.
+    pub fn within<R>(
+        &mut self,
+        allowance: u64,
+        work: impl FnOnce(&mut Self) -> Result<R, Stop>,
+    ) -> Result<Option<R>, Stop> {
+        let outer = (self.cap, self.position_frozen, self.route);
+        self.cap = self.cap.min(self.used.saturating_add(allowance));
+        self.position_frozen = true;
+        let outcome = work(self);
+        (self.cap, self.position_frozen, self.route) = outer;
+        match outcome {
+            Ok(value) => Ok(Some(value)),
+            Err(Stop) => self.charge(0).map(|()| None),
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! All that a system says about one modulus.
+
+use alloc::vec::Vec;
+
+use super::Span;
+use crate::int::{BigInt, ByWidth, Int, WORD_MODULUS, by_width};
+use crate::meter::{Meter, Stop};
+
+/// The open remainders of one positive modulus.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Level<T> {
+    pub modulus: T,
+    /// Sorted, inside `[0, modulus)`, and with a closed value between any two.
+    pub windows: Vec<Span<T>>,
+}
+
+/// Levels by ascending modulus, none of them fully open.
+pub(crate) type Levels = ByWidth<Vec<Level<i64>>, Vec<Level<BigInt>>>;
+
+impl<T: Int> Level<T> {
+    /// Open wherever a value of any of the spans falls.
+    pub fn covering(modulus: T, spans: impl IntoIterator<Item = Span<T>>) -> Self {
+        let mut windows = Vec::new();
+        for span in spans {
+            span.project_into(&modulus, &mut windows);
+        }
+        Span::unite(&mut windows);
+        Self { modulus, windows }
+    }
+
+    /// Open outside the gaps, which lie in `[0, modulus)`. Reuses their memory.
+    pub fn avoiding(modulus: T, mut gaps: Vec<Span<T>>) -> Self {
+        Span::unite(&mut gaps);
+        let mut open_from = T::ZERO;
+        gaps.retain_mut(|gap| {
+            let first = core::mem::replace(&mut open_from, gap.last.succ());
+            *gap = Span::new(first, gap.first.pred());
+            gap.first <= gap.last
+        });
+        if open_from < modulus {
+            gaps.reserve_exact(1);
+            gaps.push(Span::new(open_from, modulus.pred()));
+        }
+        gaps.shrink_to_fit();
+        Self { modulus, windows: gaps }
+    }
+
+    pub fn complement(&self) -> Self {
+        Self::avoiding(self.modulus.clone(), self.windows.clone())
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.windows.is_empty()
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.windows.first().is_some_and(|window| window.extent() == self.modulus.pred())
+    }
+
+    /// The one open remainder, if there is just one.
+    pub fn exact_remainder(&self) -> Option<&T> {
+        match self.windows.as_slice() {
+            [only] if only.first == only.last => Some(&only.first),
+            _ => None,
+        }
+    }
+
+    /// How many remainders are open.
+    pub fn open_count(&self) -> T {
+        self.windows.iter().fold(T::ZERO, |sum, window| sum.plus(&window.extent()).succ())
+    }
+
+    /// The window at 0, if it continues the window at the end of the period.
+    fn wrapped_tail(&self) -> Option<&Span<T>> {
+        match self.windows.as_slice() {
+            [head, .., end] if head.first == T::ZERO && end.last == self.modulus.pred() => {
+                Some(head)
+            }
+            _ => None,
+        }
+    }
+
+    /// The windows joined across the wrap: the last one may end beyond the modulus.
+    pub fn arcs(&self) -> impl Iterator<Item = Span<T>> {
+        let tail = self.wrapped_tail();
+        let end = self.windows.len().saturating_sub(1);
+        let windows = self.windows.iter().enumerate().skip(usize::from(tail.is_some()));
+        windows.map(move |(index, window)| match tail {
+            Some(tail) if index == end => {
+                Span::new(window.first.clone(), tail.last.plus(&self.modulus))
+            }
+            _ => window.clone(),
+        })
+    }
+
+    /// The closed stretches, joined across the wrap, of a level that is neither open nor closed.
+    pub fn gaps(&self) -> impl Iterator<Item = Span<T>> {
+        let again = self.windows.first().map(|head| head.first.plus(&self.modulus));
+        let reopenings = self.windows.iter().skip(1).map(|next| next.first.clone()).chain(again);
+        let gaps = self.windows.iter().zip(reopenings);
+        gaps.map(|(window, reopens)| Span::new(window.last.succ(), reopens.pred()))
+            .filter(|gap| gap.first <= gap.last)
+    }
+
+    /// How many values after `value` stay open; `None` if it is closed itself.
+    pub fn open_after(&self, value: &BigInt) -> Option<T> {
+        let rest = T::from_big(&value.modulo(&self.modulus.to_big()));
+        let index = self.windows.partition_point(|window| window.last < rest);
+        let window = self.windows.get(index).filter(|window| window.first <= rest)?;
+        let inside = window.last.minus(&rest);
+        Some(match self.wrapped_tail() {
+            Some(tail) if index + 1 == self.windows.len() => inside.plus(&tail.last).succ(),
+            _ => inside,
+        })
+    }
+
+    /// Open where this level is open for `extra` more values.
+    pub fn eroded(&self, extra: &BigInt) -> Self {
+        let extra = T::from_big(extra.min(&self.modulus.to_big()));
+        Self::covering(self.modulus.clone(), self.arcs().filter_map(|arc| arc.eroded(&extra)))
+    }
+
+    /// Open at `s` where this level is open at `-s`.
+    pub fn mirrored(&self) -> Self {
+        Self::covering(self.modulus.clone(), self.windows.iter().map(Span::mirrored))
+    }
+
+    /// The remainders of the open values by a divisor of the modulus.
+    pub fn projected(&self, divisor: &T) -> Self {
+        Self::covering(divisor.clone(), self.windows.iter().cloned())
+    }
+
+    pub fn converted<U: Int>(&self) -> Level<U> {
+        let convert = |value: &T| U::from_big(&value.to_big());
+        let windows = self.windows.iter().map(|w| Span::new(convert(&w.first), convert(&w.last)));
+        Level { modulus: convert(&self.modulus), windows: windows.collect() }
+    }
+
+    /// Brings levels into normal form: ascending, one to a modulus, none fully open.
+    pub fn tidy(levels: &mut Vec<Self>) {
+        levels.retain(|level| !level.is_open());
+        levels.sort_by(|a, b| a.modulus.cmp(&b.modulus));
+        levels.dedup_by(|next, kept| {
+            let same = next.modulus == kept.modulus;
+            if same {
+                kept.windows = Span::intersect(&kept.windows, &next.windows);
+            }
+            same
+        });
+    }
+}
+
+impl Level<BigInt> {
+    /// The binary logarithm of the share of open remainders. For estimates only.
+    pub fn log2_density(&self) -> f64 {
+        self.open_count().log2() - self.modulus.log2()
+    }
+
+    /// Up to `most` of the levels, the most selective first.
+    pub fn narrowest(levels: &[Self], most: usize) -> Vec<&Self> {
+        let mut ranked: Vec<_> = levels.iter().map(|level| (level.log2_density(), level)).collect();
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        ranked.into_iter().take(most).map(|(_, level)| level).collect()
+    }
+}
+
+/// Whether each modulus divides the next.
+pub(crate) fn is_harmonic<T: Int>(levels: &[Level<T>]) -> bool {
+    levels.windows(2).all(|pair| pair[0].modulus.divides(&pair[1].modulus))
+}
+
+/// The levels on machine words, if their moduli allow it.
+pub(crate) fn narrowed(levels: Vec<Level<BigInt>>) -> Levels {
+    if levels.iter().all(|level| level.modulus <= BigInt::of(WORD_MODULUS)) {
+        ByWidth::Words(levels.iter().map(Level::converted).collect())
+    } else {
+        ByWidth::Big(levels)
+    }
+}
+
+pub(crate) fn widened(levels: &Levels) -> Vec<Level<BigInt>> {
+    by_width!(levels, levels => levels.iter().map(Level::converted).collect())
+}
+
+/// The least common multiple, unless it has more than `max_bits` bits.
+pub(crate) fn lcm_within(
+    moduli: impl IntoIterator<Item = BigInt>,
+    max_bits: usize,
+    meter: &mut Meter,
+) -> Result<Option<BigInt>, Stop> {
+    let mut multiple = BigInt::ONE;
+    for modulus in moduli {
+        // Short numbers are free, so that a harmonic system has its period under any budget.
+        if multiple.bits() > 64 {
+            meter.charge(3 * multiple.pair_cost(&modulus))?;
+        }
+        multiple = multiple.lcm(&modulus);
+        if multiple.bits() > max_bits {
+            return Ok(None);
+        }
+    }
+    Ok(Some(multiple))
+}

@@ -1,0 +1,82 @@
+//! Closed intervals, and sorted lists of disjoint ones.
+
+use alloc::vec::Vec;
+
+use crate::int::Int;
+
+/// The integers from `first` to `last`, both included.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Span<T> {
+    pub first: T,
+    pub last: T,
+}
+
+impl<T: Int> Span<T> {
+    pub fn new(first: T, last: T) -> Self {
+        Self { first, last }
+    }
+
+    /// `last - first`: one less than the number of values.
+    pub fn extent(&self) -> T {
+        self.last.minus(&self.first)
+    }
+
+    pub fn shifted(&self, by: &T) -> Self {
+        Self::new(self.first.plus(by), self.last.plus(by))
+    }
+
+    pub fn mirrored(&self) -> Self {
+        Self::new(self.last.negated(), self.first.negated())
+    }
+
+    pub fn overlap(&self, other: &Self) -> Option<Self> {
+        let first = (&self.first).max(&other.first);
+        let last = (&self.last).min(&other.last);
+        (first <= last).then(|| Self::new(first.clone(), last.clone()))
+    }
+
+    /// The starts of the stretches of `extra + 1` values inside the span.
+    pub fn eroded(&self, extra: &T) -> Option<Self> {
+        (self.extent() >= *extra).then(|| Self::new(self.first.clone(), self.last.minus(extra)))
+    }
+
+    /// Appends the remainders of this span: one piece, or two if it wraps.
+    pub fn project_into(&self, modulus: &T, pieces: &mut Vec<Self>) {
+        let (top, extent) = (modulus.pred(), self.extent());
+        if extent >= top {
+            return pieces.push(Self::new(T::ZERO, top));
+        }
+        let first = self.first.modulo(modulus);
+        let last = first.plus(&extent);
+        if last > top {
+            pieces.push(Self::new(T::ZERO, last.minus(modulus)));
+        }
+        pieces.push(Self::new(first, last.min(top)));
+    }
+
+    /// Sorts spans and joins those that overlap or touch.
+    pub fn unite(spans: &mut Vec<Self>) {
+        spans.sort_unstable_by(|a, b| a.first.cmp(&b.first));
+        spans.dedup_by(|next, kept| {
+            let joins = next.first <= kept.last.succ();
+            if joins && next.last > kept.last {
+                kept.last = next.last.clone();
+            }
+            joins
+        });
+    }
+
+    /// The intersection of two sorted lists of disjoint spans.
+    pub fn intersect(mut a: &[Self], mut b: &[Self]) -> Vec<Self> {
+        let mut both = Vec::new();
+        while let (Some(x), Some(y)) = (a.first(), b.first()) {
+            both.extend(x.overlap(y));
+            if x.last < y.last {
+                a = &a[1..];
+            } else {
+                b = &b[1..];
+            }
+        }
+        both
+    }
+}

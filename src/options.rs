@@ -1,0 +1,126 @@
+//! What a caller may choose: the method, and the limits on one call.
+
+use alloc::sync::Arc;
+use core::{fmt, ops::ControlFlow, time::Duration};
+
+use crate::{BigInt, Method};
+
+/// The most threads that the sieve uses.
+pub const MAX_THREADS: usize = 64;
+
+/// How far a call has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// Work units spent so far.
+    pub work: u64,
+    /// Where a search stands, if the call is one.
+    pub position: Option<&'a BigInt>,
+}
+
+type Callback = Arc<dyn Fn(Progress<'_>) -> ControlFlow<()> + Send + Sync>;
+
+/// The method, and limits that apply to each call afresh.
+///
+/// ```
+/// use fuzzy_congruences::{Constraint, Error, Options, solve_with};
+/// let hard = [1_000_003, 1_000_033, 1_000_037].map(|a| Constraint::new(a, a / 2, a / 2 + 1));
+/// let answer = solve_with(&hard, 0, &Options::new().work_budget(100));
+/// assert!(matches!(answer, Err(Error::Limit { .. })));
+/// ```
+#[derive(Clone)]
+pub struct Options {
+    pub(crate) method: Method,
+    pub(crate) work_budget: u64,
+    pub(crate) time_limit: Option<Duration>,
+    pub(crate) memory_cap: usize,
+    pub(crate) threads: usize,
+    pub(crate) progress: Option<Callback>,
+}
+
+impl Options {
+    /// The default work budget, worth some seconds.
+    pub const DEFAULT_WORK_BUDGET: u64 = 1_000_000_000;
+    /// The default memory cap, in bytes.
+    pub const DEFAULT_MEMORY_CAP: usize = 256 << 20;
+
+    /// The automatic method, the default budget and memory cap, one thread, no time limit.
+    pub const fn new() -> Self {
+        Self {
+            method: Method::Auto,
+            work_budget: Self::DEFAULT_WORK_BUDGET,
+            time_limit: None,
+            memory_cap: Self::DEFAULT_MEMORY_CAP,
+            threads: 1,
+            progress: None,
+        }
+    }
+
+    /// The algorithm for congruence systems.
+    #[must_use]
+    pub fn method(mut self, method: Method) -> Self {
+        self.method = method;
+        self
+    }
+
+    /// Stops a call after about this many work units. A unit is roughly one division, and the
+    /// same call always spends the same number. `u64::MAX` never runs out.
+    #[must_use]
+    pub fn work_budget(mut self, units: u64) -> Self {
+        self.work_budget = units;
+        self
+    }
+
+    /// Stops a call after this long.
+    #[cfg(feature = "std")]
+    #[must_use]
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.time_limit = Some(limit);
+        self
+    }
+
+    /// Bounds the unrolled windows and the sieve's tables. A low cap slows a search down, and
+    /// never changes an answer.
+    #[must_use]
+    pub fn memory_cap(mut self, bytes: usize) -> Self {
+        self.memory_cap = bytes;
+        self
+    }
+
+    /// Threads for the sieve, held to `1..=MAX_THREADS`.
+    #[cfg(feature = "std")]
+    #[must_use]
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = threads.clamp(1, MAX_THREADS);
+        self
+    }
+
+    /// Calls `callback` every few milliseconds of a long call, on the calling thread.
+    /// `ControlFlow::Break` cancels the call.
+    #[must_use]
+    pub fn on_progress(
+        mut self,
+        callback: impl Fn(Progress<'_>) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
+        self.progress = Some(Arc::new(callback));
+        self
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Options")
+            .field("method", &self.method)
+            .field("work_budget", &self.work_budget)
+            .field("time_limit", &self.time_limit)
+            .field("memory_cap", &self.memory_cap)
+            .field("threads", &self.threads)
+            .finish_non_exhaustive()
+    }
+}
