@@ -27,6 +27,7 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+pub mod appendix;
 mod error;
 mod general;
 mod harmonic;
@@ -35,6 +36,7 @@ mod meter;
 mod method;
 mod model;
 mod options;
+pub mod realtime;
 mod solver;
 
 pub use error::Error;

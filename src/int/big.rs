@@ -128,6 +128,7 @@ impl Int for BigInt {
         self.rem_euclid(divisor)
     }
     fn reciprocal(&self) {}
+    fn reciprocal_of_word(_: u64) {}
     fn split(&self, divisor: &Self, (): &()) -> (Self, Self) {
         let (quotient, rest) = (&self.0).div_rem(&divisor.0);
         (Self(quotient), Self(rest))

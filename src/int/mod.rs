@@ -39,6 +39,8 @@ pub(crate) trait Int: Clone + Ord + Debug + Send + Sync + 'static {
     fn modulo(&self, divisor: &Self) -> Self;
 
     fn reciprocal(&self) -> Self::Reciprocal;
+    /// Reuses the reciprocal that the same number has as an `i64`.
+    fn reciprocal_of_word(reciprocal: u64) -> Self::Reciprocal;
     /// Quotient and remainder of a value that is not negative.
     fn split(&self, divisor: &Self, reciprocal: &Self::Reciprocal) -> (Self, Self);
 
@@ -150,6 +152,11 @@ impl Int for i64 {
     }
 
     #[inline]
+    fn reciprocal_of_word(reciprocal: u64) -> u64 {
+        reciprocal
+    }
+
+    #[inline]
     fn split(&self, divisor: &Self, reciprocal: &u64) -> (Self, Self) {
         debug_assert!(*self >= 0);
         // Below 2^63 the estimate is the quotient or one less, so nothing here wraps.
@@ -168,6 +175,8 @@ impl Int for i128 {
     machine_arithmetic!();
 
     fn reciprocal(&self) {}
+
+    fn reciprocal_of_word(_: u64) {}
 
     fn split(&self, divisor: &Self, (): &()) -> (Self, Self) {
         (self / divisor, self % divisor)

@@ -3,6 +3,8 @@
 
 #[path = "../../benches/support/families.rs"]
 pub mod families;
+#[path = "../../benches/support/tasks.rs"]
+pub mod tasks;
 
 use fastrand::Rng;
 use fuzzy_congruences::{BigInt, Constraint, Method, Options, Solver, System};

@@ -1,0 +1,220 @@
+//! Windows under harmonic interference with any jitter, without iteration.
+//!
+//! Tasks of one period form a level. Let F(t) be the running maximum of t minus the demand of
+//! the levels so far: the time that they have left idle by t. A level's demand steps up just after
+//! each of its tasks' *phases* `-J mod T`, and F gains exactly the idle time H in each period. So
+//! the first phase by which x units are idle follows from one division and one search. That fixes
+//! the level's demand inside the window, which joins x for the levels below.
+
+use alloc::vec::Vec;
+
+use crate::int::Int;
+use crate::realtime::Task;
+
+#[derive(Clone, Debug)]
+struct Entry<T> {
+    task: usize,
+    phase: T,
+    cost: T,
+    /// F of the lower levels at the phase, once computed.
+    supply: Option<T>,
+    /// The level's demand at the phase.
+    demand: T,
+    /// The most that `supply - demand` has been at any phase up to this one.
+    best: T,
+}
+
+#[derive(Clone, Debug)]
+struct Level<T: Int> {
+    period: T,
+    reciprocal: T::Reciprocal,
+    /// Its entries, by ascending phase.
+    start: usize,
+    end: usize,
+    /// The demand at time 0, and what each period adds.
+    backlog: T,
+    cost: T,
+    /// H: the time that this level and those below leave idle in one period.
+    idle: T,
+    idle_reciprocal: T::Reciprocal,
+}
+
+/// Tasks with harmonic periods.
+#[derive(Clone, Debug)]
+pub(super) struct Chain<T: Int> {
+    levels: Vec<Level<T>>,
+    entries: Vec<Entry<T>>,
+    /// The levels before this index are up to date.
+    current: usize,
+    /// The levels before this index keep their entries' supplies.
+    supplied: usize,
+}
+
+/// A task's phase, and the demand of its jobs that are released by time 0.
+#[inline]
+fn phase_and_backlog<T: Int>(task: &Task, level: &Level<T>) -> (T, T) {
+    let top = level.period.pred();
+    let (jobs, rest) = T::of(task.jitter).plus(&top).split(&level.period, &level.reciprocal);
+    (top.minus(&rest), jobs.times(&T::of(task.wcet)))
+}
+
+impl<T: Int> Chain<T> {
+    pub fn with_capacity(tasks: usize) -> Self {
+        let (levels, entries) = (Vec::with_capacity(tasks.min(12)), Vec::with_capacity(tasks));
+        Self { levels, entries, current: 0, supplied: 0 }
+    }
+
+    pub fn height(&self) -> usize {
+        self.levels.len()
+    }
+
+    pub fn tasks(&self) -> impl Iterator<Item = usize> {
+        self.entries.iter().map(|entry| entry.task)
+    }
+
+    pub fn periods(&self) -> impl Iterator<Item = &T> {
+        self.levels.iter().map(|level| &level.period)
+    }
+
+    /// Adds the task unless its period does not fit the chain.
+    #[inline]
+    pub fn insert(&mut self, index: usize, task: &Task, reciprocal: &T::Reciprocal) -> bool {
+        let period = T::of(task.period);
+        let at = self
+            .levels
+            .iter()
+            .rposition(|level| level.period < period)
+            .map_or(0, |below| below + 1);
+        if self.levels.get(at).is_none_or(|level| level.period != period) {
+            let below = at.checked_sub(1).map(|below| &self.levels[below]);
+            let fits_below =
+                below.is_none_or(|b| period.split(&b.period, &b.reciprocal).1 == T::ZERO);
+            let fits_above = self
+                .levels
+                .get(at)
+                .is_none_or(|a| a.period.split(&period, reciprocal).1 == T::ZERO);
+            if !(fits_below && fits_above) {
+                return false;
+            }
+            let start = below.map_or(0, |below| below.end);
+            let level = Level {
+                period,
+                reciprocal: reciprocal.clone(),
+                start,
+                end: start,
+                backlog: T::ZERO,
+                cost: T::ZERO,
+                idle: T::ZERO,
+                idle_reciprocal: reciprocal.clone(),
+            };
+            self.levels.insert(at, level);
+        }
+        let level = &mut self.levels[at];
+        let (phase, backlog) = phase_and_backlog(task, level);
+        let cost = T::of(task.wcet);
+        level.backlog = level.backlog.plus(&backlog);
+        level.cost = level.cost.plus(&cost);
+        let earlier = self.entries[level.start..level.end].partition_point(|e| e.phase <= phase);
+        let entry =
+            Entry { task: index, phase, cost, supply: None, demand: T::ZERO, best: T::ZERO };
+        self.entries.insert(level.start + earlier, entry);
+        self.resized(at, 1);
+        true
+    }
+
+    /// Takes the task out, if it is here.
+    pub fn remove(&mut self, index: usize, task: &Task) -> bool {
+        let Some(position) = self.entries.iter().rposition(|entry| entry.task == index) else {
+            return false;
+        };
+        let at = self.levels.partition_point(|level| level.end <= position);
+        let level = &mut self.levels[at];
+        level.backlog = level.backlog.minus(&phase_and_backlog(task, level).1);
+        level.cost = level.cost.minus(&self.entries.remove(position).cost);
+        self.resized(at, -1);
+        if self.levels[at].start == self.levels[at].end {
+            self.levels.remove(at);
+            self.supplied = self.supplied.min(at);
+        }
+        true
+    }
+
+    #[inline]
+    fn resized(&mut self, at: usize, by: isize) {
+        self.levels[at].end = self.levels[at].end.strict_add_signed(by);
+        for level in &mut self.levels[at + 1..] {
+            level.start = level.start.strict_add_signed(by);
+            level.end = level.end.strict_add_signed(by);
+        }
+        self.current = self.current.min(at);
+        self.supplied = self.supplied.min(at + 1);
+    }
+
+    /// Brings the tables up to date, and returns the work. The utilisation must be below 1.
+    ///
+    /// Under rate-monotonic priorities only the top level has changed, by one task.
+    #[inline]
+    pub fn refresh(&mut self) -> u64 {
+        let mut work = 0;
+        for at in self.current..self.levels.len() {
+            let (below, rest) = self.levels.split_at_mut(at);
+            let level = &mut rest[0];
+            let (lower_entries, entries) = self.entries[..level.end].split_at_mut(level.start);
+            let (mut demand, mut best) = (level.backlog.clone(), None::<T>);
+            for entry in entries.iter_mut() {
+                let supply =
+                    entry.supply.take().filter(|_| at < self.supplied).unwrap_or_else(|| {
+                        work += 2 * at as u64;
+                        idle_by(below, lower_entries, &entry.phase)
+                    });
+                let left = supply.minus(&demand);
+                entry.best = best.map_or(left.clone(), |best| best.max(left));
+                best = Some(entry.best.clone());
+                entry.supply = Some(supply);
+                entry.demand = demand.clone();
+                demand = demand.plus(&entry.cost);
+            }
+            let supplied = below.last().map_or(level.period.clone(), |lower| {
+                level.period.split(&lower.period, &lower.reciprocal).0.times(&lower.idle)
+            });
+            level.idle = supplied.minus(&level.cost);
+            level.idle_reciprocal = level.idle.reciprocal();
+            work += 2 + entries.len() as u64 / 2;
+        }
+        (self.current, self.supplied) = (self.levels.len(), self.levels.len());
+        work
+    }
+
+    /// The window of a positive demand. The tables must be up to date.
+    #[inline]
+    pub fn window(&self, demand: T) -> T {
+        self.levels.iter().rev().fold(demand, |demand, level| {
+            let entries = &self.entries[level.start..level.end];
+            // The first period leaves less than H idle, so this is not negative.
+            let short = demand.minus(&entries[entries.len() - 1].best).plus(&level.idle).pred();
+            let periods = short.split(&level.idle, &level.idle_reciprocal).0;
+            let missing = demand.minus(&periods.times(&level.idle));
+            let reached = &entries[entries.partition_point(|entry| entry.best < missing)];
+            demand.plus(&reached.demand).plus(&periods.times(&level.cost))
+        })
+    }
+}
+
+/// F(t), for `t >= 0`.
+#[inline]
+fn idle_by<T: Int>(levels: &[Level<T>], entries: &[Entry<T>], t: &T) -> T {
+    levels.iter().fold(t.clone(), |supply, level| {
+        let entries = &entries[level.start..level.end];
+        let (periods, rest) = t.split(&level.period, &level.reciprocal);
+        let passed = entries.partition_point(|entry| entry.phase < rest);
+        let demand = entries
+            .get(passed)
+            .map_or_else(|| level.backlog.plus(&level.cost), |e| e.demand.clone());
+        let now = supply.minus(&demand).minus(&periods.times(&level.cost));
+        let mut earlier = entries[entries.len() - 1].best.minus(&level.idle);
+        if let Some(last) = passed.checked_sub(1) {
+            earlier = earlier.max(entries[last].best.clone());
+        }
+        now.max(earlier.plus(&periods.times(&level.idle)))
+    })
+}

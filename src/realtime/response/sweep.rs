@@ -1,0 +1,199 @@
+//! Goes through a task set by priority, growing the interference as it goes.
+
+use alloc::vec::Vec;
+
+use super::interference::Interference;
+use super::jobs::{Halt, Jobs};
+use super::{Analysis, Response, ResponseMethod, ResponseTime};
+use crate::Error;
+use crate::error::try_vec;
+use crate::int::{BigInt, Int};
+use crate::meter::Meter;
+use crate::realtime::load::Load;
+use crate::realtime::task::require;
+use crate::realtime::{Task, TaskSet};
+
+/// Times up to this start on `i64`. Each window is checked to stay below 2^60 before it is sought.
+const WORD_TIME: i64 = 1 << 56;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::realtime) enum Goal {
+    Times,
+    /// Only [`Analysis::schedulable`] is read, so the first miss ends the work.
+    Verdict,
+}
+
+/// The integer type is too narrow for this set.
+struct TooNarrow;
+
+const UNBOUNDED: Response = Response {
+    time: ResponseTime::Unbounded,
+    deadline_met: Some(false),
+    method: ResponseMethod::Utilization,
+};
+
+impl TaskSet {
+    pub(in crate::realtime) fn sweep(
+        &self,
+        method: ResponseMethod,
+        goal: Goal,
+        meter: &mut Meter,
+    ) -> Result<Analysis, Error> {
+        match method {
+            ResponseMethod::Auto | ResponseMethod::Iteration => {}
+            ResponseMethod::ClosedForm | ResponseMethod::Reveal => self.check_harmonic()?,
+            ResponseMethod::Utilization => {
+                return Err(Error::invalid("method", "can only be reported"));
+            }
+        }
+        let mut responses = try_vec(self.tasks.len())?;
+        responses.extend(self.tasks.iter().map(|task| {
+            stopped(
+                task,
+                task.wcet.saturating_add(task.jitter).saturating_add(task.blocking),
+                ResponseMethod::Auto,
+            )
+        }));
+        let small =
+            |task: &Task| (task.period | task.wcet | task.jitter | task.blocking) < WORD_TIME;
+        let order = self.by_priority();
+        let sweep = Sweep { set: self, order: &order, method, goal };
+        if !self.tasks.iter().all(small) || sweep.run::<i64>(&mut responses, meter).is_err() {
+            let done = sweep.run::<BigInt>(&mut responses, meter).is_ok();
+            assert!(done, "big integers do not overflow");
+        }
+        Ok(Analysis { responses })
+    }
+
+    fn check_harmonic(&self) -> Result<(), Error> {
+        let mut periods: Vec<_> = self.tasks.iter().map(|task| task.period).zip(0..).collect();
+        periods.sort_unstable();
+        periods.windows(2).try_for_each(|pair| {
+            let reason =
+                "this method needs harmonic periods, and this one is no multiple of a shorter one";
+            require(pair[0].0.divides(&pair[1].0), pair[1].1, reason)
+        })
+    }
+}
+
+/// The result of a task of which only a lower bound is known.
+#[inline]
+fn stopped(task: &Task, at_least: i64, method: ResponseMethod) -> Response {
+    let deadline_met = (at_least > task.deadline).then_some(false);
+    Response { time: ResponseTime::Limit { at_least }, deadline_met, method }
+}
+
+struct Sweep<'a> {
+    set: &'a TaskSet,
+    order: &'a [usize],
+    method: ResponseMethod,
+    goal: Goal,
+}
+
+impl Sweep<'_> {
+    fn run<T: Int>(&self, responses: &mut [Response], meter: &mut Meter) -> Result<(), TooNarrow> {
+        let tasks = self.set.tasks();
+        let mut interference = Interference::<T>::new(tasks, self.method);
+        let (mut load, mut seen) = (Load::default(), 0);
+        // Sums over all tasks so far; they fit whenever the load is at most 1.
+        let (mut costs, mut jitter) = (0i64, 0);
+        // The first window of a task of higher priority, and the blocking that it includes.
+        let mut above: Option<(T, i64)> = None;
+        for peers in self.order.chunk_by(|a, b| self.set.same_priority(*a, *b)) {
+            let mut share = (Load::default(), 0);
+            for task in peers.iter().map(|index| &tasks[*index]) {
+                let reciprocal = task.period.reciprocal();
+                share = (Load::of(task.wcet, task.period, reciprocal), reciprocal);
+                load = load.plus(share.0);
+                (costs, jitter) = (costs.saturating_add(task.wcet), task.jitter.max(jitter));
+            }
+            seen += peers.len();
+            let terms =
+                self.order[..seen].iter().map(|index| (tasks[*index].wcet, tasks[*index].period));
+            match load.overloads(terms, meter) {
+                Ok(false) => {}
+                Ok(true) => {
+                    self.order[seen - peers.len()..]
+                        .iter()
+                        .for_each(|index| responses[*index] = UNBOUNDED);
+                    break;
+                }
+                Err(_) => break,
+            }
+            // After a limit, only overload is still looked for.
+            if meter.charge(0).is_err() {
+                continue;
+            }
+
+            let shared = peers.len() > 1;
+            let reciprocal = |task: &Task| task.period.reciprocal();
+            if shared {
+                peers.iter().for_each(|i| {
+                    interference.insert(*i, T::reciprocal_of_word(reciprocal(&tasks[*i])))
+                });
+            }
+            let mut below = None;
+            for &index in peers {
+                let task = &tasks[index];
+                if shared {
+                    if meter.charge(seen as u64 / 4).is_err() {
+                        break;
+                    }
+                    interference.remove(index);
+                    share = (Load::of(task.wcet, task.period, reciprocal(task)), reciprocal(task));
+                }
+                let own = T::of(task.blocking).plus(&T::of(task.wcet));
+                let mut first = T::of(task.blocking).plus(&T::of(costs));
+                if let Some((window, blocking)) = above.as_ref().filter(|(_, b)| own >= T::of(*b)) {
+                    first = first.max(window.plus(&own).minus(&T::of(*blocking)));
+                }
+                let mut jobs = Jobs {
+                    task,
+                    interference: &mut interference,
+                    largest_demand: load
+                        .idle_without(share.0)
+                        .saturating_sub(costs.saturating_add(jitter)),
+                    verdict_only: self.goal == Goal::Verdict,
+                    worst: own.plus(&T::of(task.jitter)),
+                };
+                responses[index] = respond(&mut jobs, &mut first, meter)?;
+                if self.goal == Goal::Verdict && responses[index].deadline_met == Some(false) {
+                    return Ok(());
+                }
+                below = Some((first, task.blocking));
+                if shared || seen < tasks.len() {
+                    interference.insert(index, T::reciprocal_of_word(share.1));
+                }
+            }
+            above = below;
+        }
+        Ok(())
+    }
+}
+
+#[inline]
+fn respond<T: Int>(
+    jobs: &mut Jobs<T>,
+    first: &mut T,
+    meter: &mut Meter,
+) -> Result<Response, TooNarrow> {
+    if T::IS_MACHINE && jobs.largest_demand <= 0 {
+        return Err(TooNarrow);
+    }
+    let prepared = jobs.interference.prepare(meter);
+    let method = jobs.interference.method();
+    let outcome = prepared.map_err(Halt::from).and_then(|()| jobs.respond(first, meter));
+    Ok(match (outcome, jobs.worst.to_word()) {
+        (Err(Halt::Overflow), _) => return Err(TooNarrow),
+        (_, None) => {
+            Response { time: ResponseTime::Beyond64Bits, deadline_met: Some(false), method }
+        }
+        (Err(Halt::Limit | Halt::Missed), Some(at_least)) => stopped(jobs.task, at_least, method),
+        (Ok(from_release), Some(from_arrival)) => {
+            let from_release = from_release.to_word().expect("no longer than from arrival");
+            let slack = jobs.task.deadline - from_arrival;
+            let time = ResponseTime::Bounded { from_arrival, from_release, slack };
+            Response { time, deadline_met: Some(slack >= 0), method }
+        }
+    })
+}
