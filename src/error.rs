@@ -69,6 +69,11 @@ impl Error {
         Self::InvalidArgument { name, reason }
     }
 
+    /// For a limit inside a step whose bound says nothing about the caller's question.
+    pub(crate) fn without_bound(self) -> Self {
+        if matches!(self, Self::Limit { .. }) { Self::Limit { bound: None } } else { self }
+    }
+
     pub(crate) fn not_a_number(text: &str) -> Self {
         Self::NotANumber { text: text.chars().take(40).collect() }
     }

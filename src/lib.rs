@@ -22,12 +22,16 @@
 //!
 //! Without default features the crate is `no_std` with `alloc`.
 #![no_std]
+#![deny(unsafe_code)]
 
 extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
 pub mod appendix;
+#[cfg(feature = "capi")]
+#[doc(hidden)]
+pub mod capi;
 mod error;
 mod general;
 mod harmonic;

@@ -2,8 +2,8 @@
 
 mod common;
 
-use common::families::{coprime, family, harmonic, noisy, plain_loop};
-use common::{big, case, for_seeds, pick, solver};
+use common::families::{case, coprime, family, harmonic, noisy, plain_loop};
+use common::{big, for_seeds, pick, solver};
 use fuzzy_congruences::{
     BigInt, Constraint, Direction, Error, Method, Options, Report, Solver, System, solve,
 };

@@ -135,3 +135,13 @@ pub fn family(name: &str, seed: u64) -> Vec<Constraint> {
         _ => panic!("no family {name}"),
     }
 }
+
+/// The constraints of one file in `tests/data/congruences`.
+pub fn case(file: &str) -> Vec<Constraint> {
+    let path = format!("{}/tests/data/congruences/{file}", env!("CARGO_MANIFEST_DIR"));
+    let row = |line: &str| {
+        let cells: Vec<i64> = line.split(',').map(|cell| cell.parse().unwrap()).collect();
+        Constraint::new(cells[0], cells[1], cells[2])
+    };
+    std::fs::read_to_string(path).unwrap().lines().skip(1).map(row).collect()
+}

@@ -8,7 +8,7 @@ use super::{LONGEST_BITS, Level};
 use crate::Error;
 use crate::harmonic::AnyLadder;
 use crate::int::{BigInt, Int};
-use crate::meter::{Meter, Stop};
+use crate::meter::Meter;
 use crate::model::narrowed;
 
 /// What is known about the number of solutions without visiting them.
@@ -60,15 +60,8 @@ pub(crate) fn census(
         let count = match unrolled(&part.levels, meter)? {
             Some(Some(ladder)) => ladder.count(&BigInt::ONE, &part.period),
             Some(None) => return Ok(Census::Empty),
-            None => {
-                count_part(narrowed(part.levels), &part.period, meter).map_err(
-                    |error| match error {
-                        // A part's count says nothing about the whole.
-                        Error::Limit { .. } => Stop.into(),
-                        other => other,
-                    },
-                )?
-            }
+            None => count_part(narrowed(part.levels), &part.period, meter)
+                .map_err(Error::without_bound)?,
         };
         total = total.times(&count);
     }

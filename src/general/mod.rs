@@ -27,6 +27,10 @@ pub(crate) const PERIOD_BITS: usize = 1 << 17;
 /// would take too long to keep a time limit.
 pub(crate) const LONGEST_BITS: usize = 1 << 20;
 
+/// The name of the sieve's helper threads.
+#[cfg(feature = "std")]
+pub(crate) const SIEVE_THREAD: &str = "fsc-sieve";
+
 /// What one stretch of a search found.
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Step {

@@ -38,13 +38,8 @@ impl System {
 
     /// A system of these constraints.
     pub fn from_constraints<N: Number>(constraints: &[Constraint<N>]) -> Result<Self, Error> {
-        if constraints.len() > MAX_CONSTRAINTS {
-            return Err(Error::TooManyConstraints);
-        }
-        let mut system = Self { rows: ByWidth::Words(try_vec(constraints.len())?), ..Self::new() };
-        for constraint in constraints {
-            system.push(core::iter::once(constraint.clone()))?;
-        }
+        let mut system = Self::new();
+        system.add_all(constraints)?;
         Ok(system)
     }
 
@@ -98,6 +93,20 @@ impl System {
         }
         self.len += 1;
         Ok(())
+    }
+
+    /// Adds all of the constraints, or none.
+    pub fn add_all<N: Number>(&mut self, constraints: &[Constraint<N>]) -> Result<(), Error> {
+        let (len, rows) = (self.len, by_width!(&self.rows, rows => rows.len()));
+        if constraints.len() > MAX_CONSTRAINTS - rows {
+            return Err(Error::TooManyConstraints);
+        }
+        by_width!(&mut self.rows, all => grow(all, constraints.len()))?;
+        let added = constraints.iter().try_for_each(|one| self.push(core::iter::once(one.clone())));
+        added.inspect_err(|_| {
+            self.len = len;
+            by_width!(&mut self.rows, all => all.truncate(rows));
+        })
     }
 
     /// The number of constraints.

@@ -69,6 +69,17 @@ pub enum Placement {
     },
 }
 
+impl Placement {
+    /// The offset of the task with this index, if it got one.
+    pub fn offset(&self, task: usize) -> Option<i64> {
+        match self {
+            Self::Placed(offsets) => offsets.get(task).copied(),
+            Self::Infeasible(_) => None,
+            Self::NotPlaced { offsets, .. } => *offsets.get(task)?,
+        }
+    }
+}
+
 /// Gives each task an offset so that no two ever overlap, keeping the fixed ones.
 ///
 /// ```
@@ -81,11 +92,7 @@ pub fn place(tasks: &[Request], options: &Options) -> Result<Placement, Error> {
     check_count(tasks.len())?;
     (tasks.iter().zip(0..))
         .try_for_each(|(task, index)| check_rate(task.period, task.wcet, index))?;
-    // The bound of one task's search would mislead.
-    place_checked(tasks, &mut Meter::new(options)).map_err(|error| match error {
-        Error::Limit { .. } => Error::Limit { bound: None },
-        other => other,
-    })
+    place_checked(tasks, &mut Meter::new(options)).map_err(Error::without_bound)
 }
 
 fn place_checked(tasks: &[Request], meter: &mut Meter) -> Result<Placement, Error> {

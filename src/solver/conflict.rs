@@ -8,7 +8,7 @@ use core::ops::Range;
 
 use super::{Prepared, run_extent};
 use crate::int::{BigInt, Number};
-use crate::meter::{Meter, Stop};
+use crate::meter::Meter;
 use crate::{Error, Method, Options, System};
 
 impl System {
@@ -74,8 +74,7 @@ impl Explainer<'_> {
         self.meter.charge(500 + self.row_cost * windows as u64)?;
         let normal = self.system.normal_of(rows)?.eroded(&self.extent);
         let prepared = Prepared::new(normal, Method::Auto, &mut self.meter)?;
-        // A bound for some of the constraints would mislead.
-        prepared.decide(&self.from, self.to.as_ref(), &mut self.meter).map_err(|_| Stop.into())
+        prepared.decide(&self.from, self.to.as_ref(), &mut self.meter).map_err(Error::without_bound)
     }
 
     /// A minimal part of the candidates that conflicts with what is assumed, given that all do.

@@ -8,6 +8,8 @@ mod runs;
 
 use alloc::vec::Vec;
 
+#[cfg(feature = "capi")]
+pub(crate) use once::solve_reporting;
 pub use once::{solve, solve_with};
 pub(crate) use prepared::Prepared;
 pub use runs::Runs;
@@ -176,37 +178,35 @@ impl Solver {
 
     /// [`Solver::next`] from each start, handing each answer to `sink` with its index, in order.
     /// With harmonic moduli the queries overlap. Otherwise they share one set of limits.
-    pub fn next_each(
-        &self,
-        starts: &[i64],
-        mut sink: impl FnMut(usize, Result<Option<i64>, Error>),
-    ) {
-        let mut meter = self.meter();
-        for (chunk, index) in starts.chunks(LANES).zip((0..).step_by(LANES)) {
-            self.next_lanes(chunk, &mut meter, |lane, answer| sink(index + lane, answer));
-        }
+    pub fn next_each(&self, starts: &[i64], sink: impl FnMut(usize, Result<Option<i64>, Error>)) {
+        self.next_stream(starts.len(), |index| starts[index], sink);
     }
 
-    /// For at most `LANES` starts.
+    /// Reads each start before its answer is handed out, so that the two may share memory.
     #[inline]
-    fn next_lanes(
+    pub(crate) fn next_stream(
         &self,
-        starts: &[i64],
-        meter: &mut Meter,
+        count: usize,
+        start: impl Fn(usize) -> i64,
         mut sink: impl FnMut(usize, Result<Option<i64>, Error>),
     ) {
         let Some(ladder) = self.prepared.word_ladder() else {
-            for (lane, from) in starts.iter().enumerate() {
-                sink(lane, self.prepared.seek_as(Direction::Up, from, None, meter));
+            let mut meter = self.meter();
+            for index in 0..count {
+                sink(index, self.prepared.seek_as(Direction::Up, &start(index), None, &mut meter));
             }
             return;
         };
-        let mut reduced = [0; LANES];
-        reduced.iter_mut().zip(starts).for_each(|(start, from)| *start = in_reach(ladder, *from));
-        let mut found = reduced;
-        ladder.next_each(&mut found[..starts.len()]);
-        for (lane, from) in starts.iter().enumerate() {
-            sink(lane, moved(*from, found[lane] - reduced[lane]).map(Some));
+        for base in (0..count).step_by(LANES) {
+            let lanes = LANES.min(count - base);
+            let starts: [i64; LANES] =
+                core::array::from_fn(|lane| start(base + lane.min(lanes - 1)));
+            let reduced = starts.map(|from| in_reach(ladder, from));
+            let mut found = reduced;
+            ladder.next_each(&mut found[..lanes]);
+            for lane in 0..lanes {
+                sink(base + lane, moved(starts[lane], found[lane] - reduced[lane]).map(Some));
+            }
         }
     }
 
@@ -228,7 +228,8 @@ impl Solver {
         if k < BigInt::ZERO {
             return Err(Error::invalid("k", "must not be negative"));
         }
-        self.prepared.nth::<N>(&from, &k, &mut self.meter())?.map(N::narrow).transpose()
+        let found = self.prepared.nth::<N>(&from, &k, &mut self.meter());
+        found.map_err(Error::without_bound)?.map(N::narrow).transpose()
     }
 
     /// A solver for the `s` with all of `s ..= s + length - 1` solutions of this one.

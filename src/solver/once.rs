@@ -30,15 +30,36 @@ pub fn solve<N: Number>(constraints: &[Constraint<N>], from: N) -> Result<Option
 /// [`solve`] with a method or limits.
 pub fn solve_with<N: Number>(
     constraints: &[Constraint<N>],
-    mut from: N,
+    from: N,
     options: &Options,
 ) -> Result<Option<N>, Error> {
-    let tame = check(constraints)?;
+    solve_metered(constraints, from, &mut Meter::new(options))
+}
+
+/// [`solve_with`], and how the answer came about.
+#[cfg(feature = "capi")]
+pub(crate) fn solve_reporting<N: Number>(
+    constraints: &[Constraint<N>],
+    from: N,
+    options: &Options,
+) -> super::Report<Option<N>> {
     let mut meter = Meter::new(options);
+    let answer = solve_metered(constraints, from, &mut meter);
+    super::Report { answer, route: meter.route, work: meter.used() }
+}
+
+#[inline]
+fn solve_metered<N: Number>(
+    constraints: &[Constraint<N>],
+    mut from: N,
+    meter: &mut Meter,
+) -> Result<Option<N>, Error> {
+    let (tame, options) = (check(constraints)?, meter.options);
+    meter.route = Method::Loop;
     if let Some(start) = from.word().filter(|_| tame && options.method == Method::Auto) {
         let mut plain = PlainLoop { constraints, s: start, index: 0, agreeing: 0 };
-        let solved = plain.run(HARMONIC_PASSES * constraints.len() as u64, &mut meter)
-            || !is_harmonic(constraints) && plain.run(GENERAL_STEPS, &mut meter);
+        let solved = plain.run(HARMONIC_PASSES * constraints.len() as u64, meter)
+            || !is_harmonic(constraints) && plain.run(GENERAL_STEPS, meter);
         from = N::from_word(plain.s)?;
         if solved {
             return Ok(Some(from));
@@ -48,12 +69,9 @@ pub fn solve_with<N: Number>(
         }
     }
     let normal = Normal::new(constraints.iter().map(core::slice::from_ref))?;
-    Prepared::new(normal, options.method, &mut meter)?.seek_as(
-        Direction::Up,
-        &from,
-        None,
-        &mut meter,
-    )
+    let prepared = Prepared::new(normal, options.method, meter)?;
+    meter.route = prepared.engine.route();
+    prepared.seek_as(Direction::Up, &from, None, meter)
 }
 
 /// Refuses bad input, and says whether the loop can run on `i64`.

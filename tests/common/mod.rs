@@ -180,13 +180,3 @@ pub fn solver(system: &System, method: Method) -> Solver {
 pub fn big(text: &str) -> BigInt {
     text.parse().unwrap()
 }
-
-/// The constraints of one file in `tests/data/congruences`.
-pub fn case(file: &str) -> Vec<Constraint> {
-    let path = format!("{}/tests/data/congruences/{file}", env!("CARGO_MANIFEST_DIR"));
-    let row = |line: &str| {
-        let cells: Vec<i64> = line.split(',').map(|cell| cell.parse().unwrap()).collect();
-        Constraint::new(cells[0], cells[1], cells[2])
-    };
-    std::fs::read_to_string(path).unwrap().lines().skip(1).map(row).collect()
-}

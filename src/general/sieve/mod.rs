@@ -71,7 +71,8 @@ impl<'a> Sieve<'a> {
     fn chunks(&self, starts: &[BigInt], to: &BigInt) -> Vec<(Step, u64)> {
         std::thread::scope(|scope| {
             let spawn = |start| {
-                std::thread::Builder::new().spawn_scoped(scope, move || self.chunk(start, to))
+                let thread = std::thread::Builder::new().name(super::SIEVE_THREAD.into());
+                thread.spawn_scoped(scope, move || self.chunk(start, to))
             };
             // Chunks without a thread are left to the next step.
             let helpers: Vec<_> = starts[1..].iter().map_while(|start| spawn(start).ok()).collect();

@@ -45,6 +45,13 @@ impl ResponseMethod {
         }
     }
 
+    pub(crate) fn check_selectable(self) -> Result<Self, Error> {
+        match self {
+            Self::Utilization => Err(Error::invalid("method", "utilization is only ever reported")),
+            method => Ok(method),
+        }
+    }
+
     pub(crate) const fn c_name(self) -> &'static core::ffi::CStr {
         match self {
             Self::Auto => c"auto",

@@ -39,12 +39,9 @@ impl TaskSet {
         goal: Goal,
         meter: &mut Meter,
     ) -> Result<Analysis, Error> {
-        match method {
-            ResponseMethod::Auto | ResponseMethod::Iteration => {}
-            ResponseMethod::ClosedForm | ResponseMethod::Reveal => self.check_harmonic()?,
-            ResponseMethod::Utilization => {
-                return Err(Error::invalid("method", "can only be reported"));
-            }
+        if matches!(method.check_selectable()?, ResponseMethod::ClosedForm | ResponseMethod::Reveal)
+        {
+            self.check_harmonic()?;
         }
         let mut responses = try_vec(self.tasks.len())?;
         responses.extend(self.tasks.iter().map(|task| {

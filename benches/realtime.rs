@@ -1,0 +1,63 @@
+//! Response times, Reveal and placement through the C ABI, beside their baselines.
+
+mod support;
+
+use std::hint::black_box;
+
+use support::tasks::{Periods, by_the_crate, demand, plain_iteration, revealable, table, task_set};
+use support::{Bench, c_abi};
+
+fn response_times(bench: &mut Bench, periods: Periods, count: usize, utilization: f64) {
+    let seeds = (400 / count as u64).max(1);
+    let sets: Vec<_> = (0..seeds).map(|seed| task_set(periods, count, utilization, seed)).collect();
+    let handles: Vec<_> = sets.iter().map(|tasks| c_abi::taskset(tasks)).collect();
+    let name = format!("rta/{periods:?}/{count}/{utilization}");
+    let ours = bench.time(&format!("{name}/fsc"), sets.len(), || {
+        handles.iter().for_each(|set| _ = c_abi::analyze(set));
+    });
+    let plain = bench.time(&format!("{name}/plain"), sets.len(), || {
+        for tasks in &sets {
+            (0..count)
+                .for_each(|index| _ = black_box(plain_iteration(&tasks[index], &tasks[..index])));
+        }
+    });
+    let mut others = vec![("plain", plain)];
+    // At 1000 tasks the crate takes seconds a set.
+    if count <= 100 && matches!(periods, Periods::Harmonic) {
+        let demands: Vec<Vec<_>> =
+            sets.iter().map(|tasks| tasks.iter().map(demand).collect()).collect();
+        let theirs = bench.time(&format!("{name}/crate"), sets.len(), || {
+            for set in &demands {
+                (0..count)
+                    .for_each(|index| _ = black_box(by_the_crate(&set[index], &set[..index])));
+            }
+        });
+        others.push(("crate", theirs));
+    }
+    bench.row(&format!("{periods:?}, {count} tasks at {utilization}"), ours, &others);
+}
+
+fn main() {
+    let mut bench = Bench::new();
+    for periods in [Periods::Harmonic, Periods::Automotive, Periods::Arbitrary, Periods::Shuffled] {
+        for count in [10, 100, 1000] {
+            for utilization in [0.7, 0.95, 0.999] {
+                // Plain iteration takes minutes on these.
+                if !(matches!(periods, Periods::Shuffled) && count == 1000 && utilization > 0.7) {
+                    response_times(&mut bench, periods, count, utilization);
+                }
+            }
+        }
+    }
+    let [small, large] = [100_000, 1_000_000].map(|count| {
+        let (tasks, mut x) = (revealable(count, 0), vec![0; count]);
+        bench.time(&format!("reveal/{count}"), 1, || c_abi::reveal(&tasks, &mut x))
+    });
+    bench.row("Reveal, 10^5 tasks", small, &[("10^6", large)]);
+    let [small, large] = [1000, 10_000].map(|count| {
+        let tasks = table(count, 0);
+        bench.time(&format!("place/{count}"), 1, || c_abi::place(&tasks))
+    });
+    bench.row("placing 10^3 tasks", small, &[("10^4", large)]);
+    bench.finish();
+}

@@ -1,0 +1,114 @@
+//! The C ABI, called through opaque function pointers so that nothing is inlined across it.
+
+use std::hint::black_box;
+use std::mem::MaybeUninit;
+
+use fuzzy_congruences::Constraint;
+use fuzzy_congruences::capi::*;
+use fuzzy_congruences::realtime::{Request, Task};
+use safer_ffi::prelude::repr_c;
+
+macro_rules! call {
+    ($function:ident($($argument:expr),*)) => {
+        // SAFETY: every pointer below comes from a live slice of the length that goes with it.
+        unsafe { black_box($function as unsafe extern "C" fn($(call!(@any $argument)),*) -> _)($($argument),*) }
+    };
+    (@any $argument:expr) => { _ };
+}
+
+/// The output of a call that has to succeed.
+fn written<T>(call: impl FnOnce(Option<&mut MaybeUninit<T>>) -> fsc_status) -> T {
+    let mut out = MaybeUninit::uninit();
+    assert_eq!(call(Some(&mut out)), FSC_OK);
+    // SAFETY: FSC_OK means that it was written.
+    unsafe { out.assume_init() }
+}
+
+pub fn options(method: fsc_method) -> repr_c::Box<fsc_options> {
+    let mut options = written(|out| fsc_options_new(out));
+    assert_eq!(fsc_options_set_method(Some(&mut options), method as i32), FSC_OK);
+    options
+}
+
+pub fn solve(constraints: &[Constraint], from: i64) -> (fsc_status, i64) {
+    let mut out = MaybeUninit::new(0);
+    let status = call!(fsc_solve(
+        constraints.as_ptr().cast(),
+        constraints.len(),
+        from,
+        None,
+        Some(&mut out)
+    ));
+    // SAFETY: it was initialised above.
+    (status, unsafe { out.assume_init() })
+}
+
+pub fn system(constraints: &[Constraint]) -> repr_c::Box<fsc_system> {
+    let mut system = written(|out| fsc_system_new(out));
+    for Constraint { modulus, low, high } in constraints {
+        assert_eq!(fsc_system_add(Some(&mut system), *modulus, *low, *high), FSC_OK);
+    }
+    system
+}
+
+pub fn solver(system: &fsc_system, options: Option<&fsc_options>) -> repr_c::Box<fsc_solver> {
+    written(|out| call!(fsc_solver_new(Some(system), options, out)))
+}
+
+pub fn feasible(solver: &fsc_solver) -> fsc_status {
+    call!(fsc_solver_feasible(Some(solver)))
+}
+
+pub fn next(solver: &fsc_solver, from: i64) -> i64 {
+    written(|out| call!(fsc_solver_next(Some(solver), from, out)))
+}
+
+pub fn next_batch(solver: &fsc_solver, starts: &[i64], out: &mut [i64]) -> fsc_status {
+    assert_eq!(starts.len(), out.len());
+    call!(fsc_solver_next_batch(
+        Some(solver),
+        starts.as_ptr(),
+        starts.len(),
+        out.as_mut_ptr(),
+        std::ptr::null_mut()
+    ))
+}
+
+/// Prepares, and finds the least solution at any size.
+pub fn least_big(system: &fsc_system) -> repr_c::Box<fsc_result> {
+    let solver = solver(system, None);
+    written(|out| call!(fsc_solver_next_big(Some(&*solver), c"0".as_ptr(), std::ptr::null(), out)))
+}
+
+fn c_task(&Task { period, wcet, deadline, jitter, blocking, priority }: &Task) -> fsc_task {
+    fsc_task { period, wcet, deadline, jitter, blocking, priority }
+}
+
+pub fn taskset(tasks: &[Task]) -> repr_c::Box<fsc_taskset> {
+    let mut set =
+        written(|out| fsc_taskset_new(fsc_priority_order::FSC_PRIORITY_ASCENDING as i32, out));
+    for task in tasks {
+        assert_eq!(fsc_taskset_add(Some(&mut set), Some(&c_task(task))), FSC_OK);
+    }
+    set
+}
+
+pub fn analyze(set: &fsc_taskset) -> repr_c::Box<fsc_analysis> {
+    written(|out| call!(fsc_taskset_analyze(Some(set), None, out)))
+}
+
+pub fn response(analysis: &fsc_analysis, index: usize) -> fsc_response {
+    written(|out| fsc_analysis_response(Some(analysis), index, out))
+}
+
+pub fn reveal(tasks: &[Task], x: &mut [i64]) {
+    assert_eq!(tasks.len(), x.len());
+    let status = call!(fsc_reveal(tasks.as_ptr().cast(), tasks.len(), x.as_mut_ptr(), None));
+    assert_eq!(status, FSC_OK);
+}
+
+pub fn place(tasks: &[Request]) -> repr_c::Box<fsc_placement> {
+    let slot = |task: &Request| fsc_slot { period: task.period, wcet: task.wcet, offset: 0 };
+    let slots: Vec<_> = tasks.iter().map(slot).collect();
+    written(|out| call!(fsc_place(slots.as_ptr(), std::ptr::null(), slots.len(), None, out)))
+}

@@ -1,0 +1,25 @@
+//! The C ABI. It converts and delegates; cbindgen turns it into `include/fsc.h`, whose preamble
+//! (in `cbindgen.toml`) is the safety contract of every function here.
+//!
+//! This module is public for the tests and benchmarks, and is no part of the Rust API.
+#![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
+
+mod analysis;
+mod appendix;
+mod boundary;
+mod options;
+mod placement;
+mod result;
+mod reveal;
+mod solve;
+mod solver;
+mod solver_big;
+mod status;
+mod system;
+mod taskset;
+mod timetable;
+
+pub use self::{
+    analysis::*, appendix::*, options::*, placement::*, result::*, reveal::*, solve::*, solver::*,
+    solver_big::*, status::*, system::*, taskset::*, timetable::*,
+};
