@@ -40,7 +40,7 @@ pub struct Options {
 
 impl Options {
     /// The default work budget, worth some seconds.
-    pub const DEFAULT_WORK_BUDGET: u64 = 1_000_000_000;
+    pub const DEFAULT_WORK_BUDGET: u64 = 400_000_000;
     /// The default memory cap, in bytes.
     pub const DEFAULT_MEMORY_CAP: usize = 256 << 20;
 

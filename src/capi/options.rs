@@ -112,7 +112,7 @@ pub(super) fn or_defaults(options: Option<&fsc_options>) -> &Options {
 pub type fsc_callback =
     Option<unsafe extern "C" fn(user_data: *mut c_void, work: u64, position: *const c_char) -> i32>;
 
-/// Default options: automatic methods, 10^9 work units, no time limit, 256 MiB, one thread.
+/// Default options: automatic methods, 4*10^8 work units, no time limit, 256 MiB, one thread.
 #[unsafe(no_mangle)]
 pub extern "C" fn fsc_options_new(
     out: Option<&mut MaybeUninit<repr_c::Box<fsc_options>>>,

@@ -150,7 +150,9 @@ impl Stages<'_> {
                 // The estimate was wrong. Waiting this long bounds the waste by a constant factor.
                 *ready = (meter.used() - self.start).saturating_mul(4);
             }
-            if let Some(sieve) = &self.sieve {
+            if let Some(sieve) = &mut self.sieve {
+                let due = self.lattice.as_ref().map_or(u64::MAX, |(_, ready)| *ready);
+                sieve.set_chunk_work(due.saturating_sub(meter.used() - self.start).max(1 << 13));
                 meter.route = Method::Sieve;
                 return sieve.step(from, to, meter);
             }

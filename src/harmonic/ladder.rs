@@ -2,7 +2,8 @@
 //!
 //! Each window is trimmed to the first and last value in it that the smaller moduli accept.
 //! Their period divides the window's modulus, so a jump to a trimmed end never undoes them.
-//! With L moduli and n windows, building takes O(nL log n) and a query O(L log n).
+//! With L moduli and n windows, building takes O(nL log n) and a query O(L log n); an index
+//! removes the logarithm where windows are evenly spread.
 
 use alloc::vec::Vec;
 
@@ -11,26 +12,39 @@ use crate::error::try_vec;
 use crate::int::Int;
 use crate::model::Level;
 
-/// One modulus. Its windows are `start..end` in the ladder's columns, and entry `end` is the
-/// first window of the next period, so that a search always finds one.
+#[derive(Clone, Debug)]
+struct Window<T> {
+    first: T,
+    last: T,
+    /// Solutions in the rung's period before the window.
+    before: T,
+    /// Values before the window that the lower rungs accept.
+    below: T,
+}
+
+/// One modulus. Its windows are `start..end`, and window `end` is the first of the next period,
+/// so that a search always finds one.
 #[derive(Clone, Debug)]
 struct Rung<T: Int> {
     modulus: T,
     reciprocal: T::Reciprocal,
+    /// Solutions in one period.
+    total: T,
     start: usize,
     end: usize,
+    /// The window that reaches remainder r is one of the `probes + 1` from the ladder's
+    /// `index[buckets + (r >> shift)]` on. A fixed number keeps the search free of branches.
+    buckets: usize,
+    shift: usize,
+    probes: usize,
 }
 
-/// Arguments are not negative. On `i64` they stay below 2^62, and the period at most 2^60.
+/// Arguments are not negative. On `i64` they stay below 2^62 + 2^60, and the period at most 2^60.
 #[derive(Clone, Debug)]
 pub(crate) struct Ladder<T: Int> {
     rungs: Vec<Rung<T>>,
-    firsts: Vec<T>,
-    lasts: Vec<T>,
-    /// Solutions in the rung's period before the window.
-    before: Vec<T>,
-    /// Values before the window that the lower rungs accept.
-    below: Vec<T>,
+    windows: Vec<Window<T>>,
+    index: Vec<u32>,
     period: T,
 }
 
@@ -40,13 +54,11 @@ impl<T: Int> Ladder<T> {
         levels: impl IntoIterator<Item = &'a Level<T>, IntoIter: Clone>,
     ) -> Result<Option<Self>, Error> {
         let levels = levels.into_iter();
-        let entries = levels.clone().map(|level| level.windows.len() + 1).sum();
+        let sizes = levels.clone().map(|level| level.windows.len());
         let mut ladder = Self {
-            rungs: try_vec(levels.clone().count())?,
-            firsts: try_vec(entries)?,
-            lasts: try_vec(entries)?,
-            before: try_vec(entries)?,
-            below: try_vec(entries)?,
+            rungs: try_vec(sizes.clone().count())?,
+            windows: try_vec(sizes.clone().map(|size| size + 1).sum())?,
+            index: try_vec(sizes.map(usize::next_power_of_two).sum())?,
             period: T::ONE,
         };
         for level in levels {
@@ -58,34 +70,44 @@ impl<T: Int> Ladder<T> {
     }
 
     fn add_rung(&mut self, level: &Level<T>) -> bool {
-        let start = self.firsts.len();
+        let start = self.windows.len();
         let mut total = T::ZERO;
         for window in &level.windows {
-            let first = self.next(window.first.clone());
-            if first <= window.last {
-                let last = self.prev(window.last.clone());
-                let below = self.rank(first.clone());
-                let inside = self.rank(last.clone()).succ().minus(&below);
-                self.push(first, last, total.clone(), below);
+            let below = self.rank(window.first.clone());
+            let inside = self.rank(window.last.succ()).minus(&below);
+            if inside > T::ZERO {
+                let mut ends = (window.first.clone(), window.last.clone());
+                if inside <= window.extent() {
+                    for rung in &self.rungs {
+                        ends = (self.climb(rung, &ends.0), self.sink(rung, &ends.1));
+                    }
+                }
+                let before = total.clone();
+                self.windows.push(Window { first: ends.0, last: ends.1, before, below });
                 total = total.plus(&inside);
             }
         }
-        let (end, modulus) = (self.firsts.len(), level.modulus.clone());
-        if end == start {
-            return false;
-        }
-        let (first, last) = (self.firsts[start].plus(&modulus), self.lasts[start].plus(&modulus));
-        self.push(first, last, total, T::ZERO);
-        self.period = modulus.clone();
-        self.rungs.push(Rung { reciprocal: modulus.reciprocal(), modulus, start, end });
-        true
-    }
+        let (end, modulus) = (self.windows.len(), level.modulus.clone());
+        let Some(head) = self.windows.get(start) else { return false };
+        let (first, last) = (head.first.plus(&modulus), head.last.plus(&modulus));
+        self.windows.push(Window { first, last, before: total.clone(), below: T::ZERO });
 
-    fn push(&mut self, first: T, last: T, before: T, below: T) {
-        self.firsts.push(first);
-        self.lasts.push(last);
-        self.before.push(before);
-        self.below.push(below);
+        let (buckets, top) = (self.index.len(), modulus.pred());
+        let shift = top.bits().saturating_sub((end - start).next_power_of_two().ilog2() as usize);
+        let (mut reaching, mut probes) = (start, 0);
+        for bucket in 0..=top.high_part(shift) {
+            self.index.push(u32::try_from(reaching).expect("the number of windows is limited"));
+            let ending = self.windows[reaching..end].iter();
+            let ending = ending.take_while(|w| w.last.high_part(shift) == bucket).count();
+            (reaching, probes) = (reaching + ending, probes.max(ending));
+        }
+        let latest = (end - probes) as u32;
+        self.index[buckets..].iter_mut().for_each(|entry| *entry = latest.min(*entry));
+
+        self.period = modulus.clone();
+        let reciprocal = modulus.reciprocal();
+        self.rungs.push(Rung { modulus, reciprocal, total, start, end, buckets, shift, probes });
+        true
     }
 
     pub fn period(&self) -> &T {
@@ -98,20 +120,38 @@ impl<T: Int> Ladder<T> {
 
     /// Solutions in one period.
     pub fn total(&self) -> T {
-        self.rungs.last().map_or(T::ONE, |top| self.before[top.end].clone())
+        self.rungs.last().map_or(T::ONE, |top| top.total.clone())
     }
 
     /// The first window of the rung that ends at or after the remainder.
-    #[inline]
-    fn window_reaching(&self, rung: &Rung<T>, rest: &T) -> usize {
-        rung.start + self.lasts[rung.start..rung.end].partition_point(|last| last < rest)
+    #[inline(always)]
+    fn reaching(&self, rung: &Rung<T>, rest: &T) -> usize {
+        if rung.end - rung.start == 1 {
+            return rung.start + usize::from(self.windows[rung.start].last < *rest);
+        }
+        let from = self.index[rung.buckets + rest.high_part(rung.shift)] as usize;
+        from + self.windows[from..][..rung.probes].partition_point(|window| window.last < *rest)
     }
 
-    #[inline]
+    #[inline(always)]
     fn climb(&self, rung: &Rung<T>, t: &T) -> T {
         let (_, rest) = t.split(&rung.modulus, &rung.reciprocal);
-        let first = &self.firsts[self.window_reaching(rung, &rest)];
+        let first = &self.windows[self.reaching(rung, &rest)].first;
         t.plus(&first.minus(&rest).max(T::ZERO))
+    }
+
+    #[inline(always)]
+    fn sink(&self, rung: &Rung<T>, t: &T) -> T {
+        let (_, rest) = t.split(&rung.modulus, &rung.reciprocal);
+        let reaching = self.reaching(rung, &rest);
+        let last = if self.windows[reaching].first <= rest {
+            return t.clone();
+        } else if reaching == rung.start {
+            self.windows[rung.end - 1].last.minus(&rung.modulus)
+        } else {
+            self.windows[reaching - 1].last.clone()
+        };
+        t.minus(&rest.minus(&last))
     }
 
     /// The least solution at or after `t`.
@@ -133,14 +173,7 @@ impl<T: Int> Ladder<T> {
     /// The greatest solution at or before `t`, which must not be negative.
     #[inline]
     pub fn prev(&self, t: T) -> T {
-        self.rungs.iter().fold(t, |t, rung| {
-            let (_, rest) = t.split(&rung.modulus, &rung.reciprocal);
-            let last = match self.firsts[rung.start..rung.end].partition_point(|f| *f <= rest) {
-                0 => self.lasts[rung.end - 1].minus(&rung.modulus),
-                begun => self.lasts[rung.start + begun - 1].clone(),
-            };
-            t.minus(&rest.minus(&last).max(T::ZERO))
-        })
+        self.rungs.iter().fold(t, |t, rung| self.sink(rung, &t))
     }
 
     /// The number of solutions in `[0, t)`.
@@ -148,12 +181,12 @@ impl<T: Int> Ladder<T> {
         let mut count = T::ZERO;
         for rung in self.rungs.iter().rev() {
             let (periods, rest) = t.split(&rung.modulus, &rung.reciprocal);
-            let window = self.window_reaching(rung, &rest);
-            count = count.plus(&periods.times(&self.before[rung.end])).plus(&self.before[window]);
-            if rest <= self.firsts[window] {
+            let window = &self.windows[self.reaching(rung, &rest)];
+            count = count.plus(&periods.times(&rung.total)).plus(&window.before);
+            if rest <= window.first {
                 return count;
             }
-            count = count.minus(&self.below[window]);
+            count = count.minus(&window.below);
             t = rest;
         }
         count.plus(&t)
@@ -163,12 +196,11 @@ impl<T: Int> Ladder<T> {
     pub fn select(&self, mut rank: T) -> T {
         let mut base = T::ZERO;
         for rung in self.rungs.iter().rev() {
-            let total = &self.before[rung.end];
-            let (periods, inside) = (rank.floor_div(total), rank.modulo(total));
-            let begun = self.before[rung.start..rung.end].partition_point(|b| *b <= inside);
-            let window = rung.start + begun - 1;
+            let (periods, inside) = (rank.floor_div(&rung.total), rank.modulo(&rung.total));
+            let windows = &self.windows[rung.start..rung.end];
+            let window = &windows[windows.partition_point(|window| window.before <= inside) - 1];
             base = base.plus(&periods.times(&rung.modulus));
-            rank = self.below[window].plus(&inside.minus(&self.before[window]));
+            rank = window.below.plus(&inside.minus(&window.before));
         }
         base.plus(&rank)
     }

@@ -43,11 +43,6 @@ impl BigInt {
         Self((&self.0).rem_euclid(&modulus.0).into())
     }
 
-    /// The length of the magnitude in bits.
-    pub(crate) fn bits(&self) -> usize {
-        self.0.bit_len()
-    }
-
     /// `floor(self * 2^exponent)`.
     pub(crate) fn shifted(&self, exponent: isize) -> Self {
         let distance = exponent.unsigned_abs();
@@ -132,6 +127,12 @@ impl Int for BigInt {
     fn split(&self, divisor: &Self, (): &()) -> (Self, Self) {
         let (quotient, rest) = (&self.0).div_rem(&divisor.0);
         (Self(quotient), Self(rest))
+    }
+    fn bits(&self) -> usize {
+        self.0.bit_len()
+    }
+    fn high_part(&self, shift: usize) -> usize {
+        usize::try_from(&(&self.0 >> shift)).expect("the index is small")
     }
     fn step_cost(&self) -> u64 {
         // Most quotients in a search are short, so the cost grows far slower than the square.

@@ -44,6 +44,11 @@ pub(crate) trait Int: Clone + Ord + Debug + Send + Sync + 'static {
     /// Quotient and remainder of a value that is not negative.
     fn split(&self, divisor: &Self, reciprocal: &Self::Reciprocal) -> (Self, Self);
 
+    /// The length of the magnitude in bits.
+    fn bits(&self) -> usize;
+    /// `self >> shift`, which the caller knows to be a small index.
+    fn high_part(&self, shift: usize) -> usize;
+
     /// The work units that one division by a number of this size stands for.
     fn step_cost(&self) -> u64;
 
@@ -133,6 +138,14 @@ macro_rules! machine_arithmetic {
         #[inline]
         fn modulo(&self, divisor: &Self) -> Self {
             self.rem_euclid(*divisor)
+        }
+        #[inline]
+        fn bits(&self) -> usize {
+            (Self::BITS - self.unsigned_abs().leading_zeros()) as usize
+        }
+        #[inline]
+        fn high_part(&self, shift: usize) -> usize {
+            self.wrapping_shr(shift as u32) as usize
         }
         #[inline]
         fn step_cost(&self) -> u64 {

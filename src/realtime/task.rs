@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use crate::int::Int;
 use crate::{Error, MAX_CONSTRAINTS};
 
 /// A sporadic task.
@@ -82,13 +83,15 @@ pub enum PriorityOrder {
 #[derive(Clone, Debug, Default)]
 pub struct TaskSet {
     pub(super) tasks: Vec<Task>,
+    /// Of each period, for dividing by it.
+    pub(super) reciprocals: Vec<u64>,
     order: PriorityOrder,
 }
 
 impl TaskSet {
     /// An empty set.
     pub const fn new(order: PriorityOrder) -> Self {
-        Self { tasks: Vec::new(), order }
+        Self { tasks: Vec::new(), reciprocals: Vec::new(), order }
     }
 
     /// Adds a task and returns its index. An error leaves the set as it was.
@@ -99,13 +102,16 @@ impl TaskSet {
         require(task.deadline > 0, index, "deadline must be positive")?;
         require(task.blocking >= 0, index, "blocking must not be negative")?;
         self.tasks.try_reserve(1)?;
+        self.reciprocals.try_reserve(1)?;
         self.tasks.push(task);
+        self.reciprocals.push(task.period.reciprocal());
         Ok(index)
     }
 
     /// Removes a task. Later tasks move down by one index.
     pub fn remove(&mut self, index: usize) -> Result<Task, Error> {
         self.check_index(index)?;
+        self.reciprocals.remove(index);
         Ok(self.tasks.remove(index))
     }
 
@@ -125,14 +131,18 @@ impl TaskSet {
     /// The indices, highest priority first.
     pub(super) fn by_priority(&self) -> Vec<usize> {
         let mut indices: Vec<_> = (0..self.tasks.len()).collect();
-        indices.sort_by_key(|index| match self.order {
+        let key = |index: &usize| match self.order {
             PriorityOrder::DeadlineMonotonic => self.tasks[*index].deadline,
             PriorityOrder::Ascending => self.tasks[*index].priority,
             PriorityOrder::Descending => !self.tasks[*index].priority,
-        });
+        };
+        if !indices.is_sorted_by_key(key) {
+            indices.sort_by_key(key);
+        }
         indices
     }
 
+    #[inline]
     pub(super) fn same_priority(&self, a: usize, b: usize) -> bool {
         self.order != PriorityOrder::DeadlineMonotonic
             && self.tasks[a].priority == self.tasks[b].priority

@@ -3,6 +3,9 @@
 //! Most one-off questions are easy, and the plain loop answers them before anything could be
 //! prepared. So it runs first, for about as long as preparing would take.
 
+use alloc::vec::Vec;
+use core::hint::select_unpredictable;
+
 use super::{Direction, Prepared};
 use crate::int::{BigInt, Int, Number};
 use crate::meter::Meter;
@@ -10,11 +13,13 @@ use crate::model::{Constraint, MAX_CONSTRAINTS, Normal};
 use crate::{Error, Method, Options};
 
 /// Passes over the constraints before a ladder is built.
-const HARMONIC_PASSES: u64 = 40;
+const HARMONIC_PASSES: usize = 40;
 /// Further steps before a system that is not harmonic is analysed.
-const GENERAL_STEPS: u64 = 24_000;
+const GENERAL_STEPS: usize = 80_000;
+/// With a smaller share of solutions than this, those steps would hardly find one.
+const HOPELESS_DENSITY: f64 = 1e-7;
 /// Steps between two looks at the limits.
-const SLICE: u64 = 1 << 14;
+const SLICE: usize = 1 << 14;
 
 /// The least `s >= from` that satisfies all constraints; `None` if it is proved that there is none.
 ///
@@ -57,9 +62,9 @@ fn solve_metered<N: Number>(
     let (tame, options) = (check(constraints)?, meter.options);
     meter.route = Method::Loop;
     if let Some(start) = from.word().filter(|_| tame && options.method == Method::Auto) {
-        let mut plain = PlainLoop { constraints, s: start, index: 0, agreeing: 0 };
-        let solved = plain.run(HARMONIC_PASSES * constraints.len() as u64, meter)
-            || !is_harmonic(constraints) && plain.run(GENERAL_STEPS, meter);
+        let mut plain = PlainLoop { constraints, s: start };
+        let solved = plain.run(HARMONIC_PASSES, meter)
+            || is_worth_looping(constraints) && plain.run_longer(meter);
         from = N::from_word(plain.s)?;
         if solved {
             return Ok(Some(from));
@@ -93,6 +98,12 @@ fn check<N: Number>(constraints: &[Constraint<N>]) -> Result<bool, Error> {
     Ok(tame)
 }
 
+fn is_worth_looping<N: Number>(constraints: &[Constraint<N>]) -> bool {
+    let periodic = constraints.iter().filter_map(Constraint::words).filter(|c| c.modulus != 0);
+    let share = |c: Constraint| ((c.high - c.low + 1) as f64 / c.modulus.abs() as f64).min(1.0);
+    !is_harmonic(constraints) && periodic.map(share).product::<f64>() > HOPELESS_DENSITY
+}
+
 fn is_harmonic<N: Number>(constraints: &[Constraint<N>]) -> bool {
     // A chain at least doubles with each modulus, so it has at most one of each length in bits.
     let mut by_length = [0i64; 64];
@@ -109,59 +120,84 @@ fn is_harmonic<N: Number>(constraints: &[Constraint<N>]) -> bool {
 
 /// Jumps to the next window of each violated constraint. Nothing before `s` is a solution.
 struct PlainLoop<'a, N> {
-    /// All tame.
+    /// All tame, which keeps the arithmetic within `i64` while `s` is tame too.
     constraints: &'a [Constraint<N>],
     s: i64,
-    index: usize,
-    agreeing: usize,
 }
 
 impl<N: Number> PlainLoop<'_, N> {
-    /// Whether `s` is a solution after at most this many steps.
-    #[inline]
-    fn run(&mut self, mut steps: u64, meter: &mut Meter) -> bool {
-        while steps > 0 && meter.charge(0).is_ok() {
-            let slice = steps.min(SLICE).min(meter.remaining().saturating_add(1));
-            if let Some(solved) = self.slice(slice) {
-                return solved;
-            }
-            meter.record(2 * slice);
-            steps -= slice;
+    /// Whether `s` is a solution after at most this many passes.
+    #[inline(never)]
+    fn run(&mut self, passes: usize, meter: &mut Meter) -> bool {
+        if self.s.unsigned_abs() > Constraint::TAME as u64 {
+            return false;
         }
-        false
+        let (count, mut s) = (self.constraints.len(), self.s);
+        let mut unchecked = count;
+        let solved = 'search: {
+            for _ in 0..passes {
+                for slice in self.constraints.chunks(SLICE) {
+                    for Constraint { modulus, low, high } in
+                        slice.iter().filter_map(Constraint::words)
+                    {
+                        let (offset, extent) = (s.wrapping_sub(low), high.wrapping_sub(low));
+                        let rest = if modulus > 0 { offset.rem_euclid(modulus) } else { i64::MAX };
+                        // A branch, not a select: predicting it lets divisions overlap.
+                        if rest > extent {
+                            let wait = match modulus {
+                                1.. => Some(modulus.wrapping_sub(rest)),
+                                _ => unusual_wait(modulus, offset, extent),
+                            };
+                            let Some(wait) = wait else { break 'search false };
+                            s = s.wrapping_add(wait);
+                            if s > Constraint::TAME {
+                                break 'search false;
+                            }
+                            unchecked = if wait > 0 { count } else { unchecked };
+                        }
+                        unchecked = unchecked.wrapping_sub(1);
+                        if unchecked == 0 {
+                            break 'search true;
+                        }
+                    }
+                    if meter.charge(2 * slice.len() as u64).is_err() {
+                        break 'search false;
+                    }
+                }
+            }
+            false
+        };
+        self.s = s;
+        solved
     }
 
-    /// `None` if it can go on.
-    #[inline]
-    fn slice(&mut self, steps: u64) -> Option<bool> {
-        let count = self.constraints.len();
-        let (mut s, mut index, mut agreeing) = (self.s, self.index, self.agreeing);
-        let mut outcome = (s.unsigned_abs() > Constraint::TAME as u64).then_some(false);
-        // Tame values keep all of this within `i64`.
-        for _ in 0..if outcome.is_none() { steps } else { 0 } {
-            let Some(Constraint { modulus, low, high }) = self.constraints[index].words() else {
-                unreachable!("the constraints are tame");
-            };
-            let (offset, extent) = (s.wrapping_sub(low), high.wrapping_sub(low));
-            let wait = if modulus > 0 {
-                let rest = offset.rem_euclid(modulus);
-                if rest > extent { modulus.wrapping_sub(rest) } else { 0 }
-            } else if let Some(wait) = unusual_wait(modulus, offset, extent) {
-                wait
-            } else {
-                outcome = Some(false);
-                break;
-            };
-            s = s.wrapping_add(wait);
-            agreeing = if wait == 0 { agreeing.wrapping_add(1) } else { 1 };
-            if agreeing == count || s > Constraint::TAME {
-                outcome = Some(agreeing == count);
+    /// The same for `GENERAL_STEPS` steps, which repay a reciprocal for each modulus.
+    fn run_longer(&mut self, meter: &mut Meter) -> bool {
+        let prepare = |Constraint { modulus, low, high }: Constraint| {
+            let modulus = Some(modulus.abs()).filter(|modulus| (1..=1 << 44).contains(modulus))?;
+            Some((modulus, modulus.reciprocal(), (self.s - low).modulo(&modulus), high - low))
+        };
+        let passes = GENERAL_STEPS / self.constraints.len();
+        let fits = passes > 0 && self.s.unsigned_abs() <= Constraint::TAME as u64;
+        let rows =
+            self.constraints.iter().map(|constraint| prepare(constraint.words().filter(|_| fits)?));
+        let Some(rows) = rows.collect::<Option<Vec<_>>>() else { return self.run(passes, meter) };
+        // Each step moves by less than 2^44, so all of them by less than 2^61.
+        let mut moved = 0;
+        let mut solved = false;
+        for _ in 0..passes {
+            let before = moved;
+            for (modulus, reciprocal, phase, extent) in &rows {
+                let (_, rest) = (moved + phase).split(modulus, reciprocal);
+                moved = select_unpredictable(rest > *extent, moved + modulus - rest, moved);
+            }
+            solved = moved == before;
+            if solved || meter.charge(rows.len() as u64).is_err() {
                 break;
             }
-            index = if index + 1 == count { 0 } else { index + 1 };
         }
-        (self.s, self.index, self.agreeing) = (s, index, agreeing);
-        outcome
+        self.s += moved;
+        solved
     }
 }
 

@@ -37,8 +37,15 @@ impl<'a> Sieve<'a> {
             meter.charge(Table::BUILD_COST + 4 * gaps * level.modulus.step_cost())?;
             tables.push(Table::new(level, &layout.stride, &layout.width));
         }
-        let chunk_blocks = ((CHUNK_WORK as f64 / layout.block_cost) as u64).clamp(1, MOST_BLOCKS);
-        Ok(Self { walk, layout, tables, kernel: Kernel::best(), chunk_blocks })
+        let mut sieve = Self { walk, layout, tables, kernel: Kernel::best(), chunk_blocks: 1 };
+        sieve.set_chunk_work(CHUNK_WORK);
+        Ok(sieve)
+    }
+
+    /// Sizes the chunks for about this much work, at most `CHUNK_WORK`.
+    pub fn set_chunk_work(&mut self, work: u64) {
+        let blocks = work.min(CHUNK_WORK) as f64 / self.layout.block_cost;
+        self.chunk_blocks = (blocks as u64).clamp(1, MOST_BLOCKS);
     }
 
     /// Searches one chunk for each thread from `from` on, and not beyond `to`.

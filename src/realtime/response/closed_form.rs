@@ -7,17 +7,19 @@
 //! the level's demand inside the window, which joins x for the levels below.
 
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 
 use crate::int::Int;
-use crate::realtime::Task;
+use crate::realtime::{Task, TaskSet};
 
 #[derive(Clone, Debug)]
 struct Entry<T> {
-    task: usize,
+    task: u32,
+    is_new: bool,
     phase: T,
     cost: T,
-    /// F of the lower levels at the phase, once computed.
-    supply: Option<T>,
+    /// F of the lower levels at the phase, unless the entry is new.
+    supply: T,
     /// The level's demand at the phase.
     demand: T,
     /// The most that `supply - demand` has been at any phase up to this one.
@@ -36,7 +38,10 @@ struct Level<T: Int> {
     cost: T,
     /// H: the time that this level and those below leave idle in one period.
     idle: T,
-    idle_reciprocal: T::Reciprocal,
+    /// Not for the top level, whose idle time changes with each task.
+    idle_reciprocal: Option<T::Reciprocal>,
+    /// F at time 0, from the period before. It is never positive.
+    carried: T,
 }
 
 /// Tasks with harmonic periods.
@@ -59,9 +64,8 @@ fn phase_and_backlog<T: Int>(task: &Task, level: &Level<T>) -> (T, T) {
 }
 
 impl<T: Int> Chain<T> {
-    pub fn with_capacity(tasks: usize) -> Self {
-        let (levels, entries) = (Vec::with_capacity(tasks.min(12)), Vec::with_capacity(tasks));
-        Self { levels, entries, current: 0, supplied: 0 }
+    pub const fn new() -> Self {
+        Self { levels: Vec::new(), entries: Vec::new(), current: 0, supplied: 0 }
     }
 
     pub fn height(&self) -> usize {
@@ -69,16 +73,22 @@ impl<T: Int> Chain<T> {
     }
 
     pub fn tasks(&self) -> impl Iterator<Item = usize> {
-        self.entries.iter().map(|entry| entry.task)
+        self.entries.iter().map(|entry| entry.task as usize)
     }
 
-    pub fn periods(&self) -> impl Iterator<Item = &T> {
-        self.levels.iter().map(|level| &level.period)
+    /// A task with the longest period.
+    pub fn longest(&self) -> Option<usize> {
+        self.entries.last().map(|entry| entry.task as usize)
     }
 
     /// Adds the task unless its period does not fit the chain.
-    #[inline]
-    pub fn insert(&mut self, index: usize, task: &Task, reciprocal: &T::Reciprocal) -> bool {
+    pub fn insert(&mut self, set: &TaskSet, index: usize) -> bool {
+        if self.entries.is_empty() {
+            self.entries.reserve_exact(set.tasks.len());
+            self.levels.reserve_exact(set.tasks.len().min(12));
+        }
+        let (task, reciprocal) =
+            (&set.tasks[index], &T::reciprocal_of_word(set.reciprocals[index]));
         let period = T::of(task.period);
         let at = self
             .levels
@@ -105,7 +115,8 @@ impl<T: Int> Chain<T> {
                 backlog: T::ZERO,
                 cost: T::ZERO,
                 idle: T::ZERO,
-                idle_reciprocal: reciprocal.clone(),
+                idle_reciprocal: None,
+                carried: T::ZERO,
             };
             self.levels.insert(at, level);
         }
@@ -115,8 +126,15 @@ impl<T: Int> Chain<T> {
         level.backlog = level.backlog.plus(&backlog);
         level.cost = level.cost.plus(&cost);
         let earlier = self.entries[level.start..level.end].partition_point(|e| e.phase <= phase);
-        let entry =
-            Entry { task: index, phase, cost, supply: None, demand: T::ZERO, best: T::ZERO };
+        let entry = Entry {
+            task: index as u32,
+            is_new: true,
+            phase,
+            cost,
+            supply: T::ZERO,
+            demand: T::ZERO,
+            best: T::ZERO,
+        };
         self.entries.insert(level.start + earlier, entry);
         self.resized(at, 1);
         true
@@ -124,7 +142,8 @@ impl<T: Int> Chain<T> {
 
     /// Takes the task out, if it is here.
     pub fn remove(&mut self, index: usize, task: &Task) -> bool {
-        let Some(position) = self.entries.iter().rposition(|entry| entry.task == index) else {
+        let Some(position) = self.entries.iter().rposition(|entry| entry.task as usize == index)
+        else {
             return false;
         };
         let at = self.levels.partition_point(|level| level.end <= position);
@@ -160,26 +179,26 @@ impl<T: Int> Chain<T> {
             let (below, rest) = self.levels.split_at_mut(at);
             let level = &mut rest[0];
             let (lower_entries, entries) = self.entries[..level.end].split_at_mut(level.start);
-            let (mut demand, mut best) = (level.backlog.clone(), None::<T>);
+            for entry in entries.iter_mut().filter(|entry| entry.is_new || at >= self.supplied) {
+                (entry.supply, entry.is_new) = (idle_by(below, lower_entries, &entry.phase), false);
+                work += 2 * at as u64;
+            }
+            let mut demand = level.backlog.clone();
+            let mut best = entries[0].supply.minus(&demand);
             for entry in entries.iter_mut() {
-                let supply =
-                    entry.supply.take().filter(|_| at < self.supplied).unwrap_or_else(|| {
-                        work += 2 * at as u64;
-                        idle_by(below, lower_entries, &entry.phase)
-                    });
-                let left = supply.minus(&demand);
-                entry.best = best.map_or(left.clone(), |best| best.max(left));
-                best = Some(entry.best.clone());
-                entry.supply = Some(supply);
-                entry.demand = demand.clone();
+                best = best.max(entry.supply.minus(&demand));
+                (entry.best, entry.demand) = (best.clone(), demand.clone());
                 demand = demand.plus(&entry.cost);
             }
-            let supplied = below.last().map_or(level.period.clone(), |lower| {
-                level.period.split(&lower.period, &lower.reciprocal).0.times(&lower.idle)
-            });
+            let mut supplied = level.period.clone();
+            if let Some(lower) = below.last_mut() {
+                supplied = supplied.split(&lower.period, &lower.reciprocal).0.times(&lower.idle);
+                lower.idle_reciprocal.get_or_insert_with(|| lower.idle.reciprocal());
+            }
             level.idle = supplied.minus(&level.cost);
-            level.idle_reciprocal = level.idle.reciprocal();
-            work += 2 + entries.len() as u64 / 2;
+            level.idle_reciprocal = None;
+            level.carried = best.minus(&level.idle);
+            work += 2 + entries.len() as u64 / 4;
         }
         (self.current, self.supplied) = (self.levels.len(), self.levels.len());
         work
@@ -189,13 +208,18 @@ impl<T: Int> Chain<T> {
     #[inline]
     pub fn window(&self, demand: T) -> T {
         self.levels.iter().rev().fold(demand, |demand, level| {
-            let entries = &self.entries[level.start..level.end];
-            // The first period leaves less than H idle, so this is not negative.
-            let short = demand.minus(&entries[entries.len() - 1].best).plus(&level.idle).pred();
-            let periods = short.split(&level.idle, &level.idle_reciprocal).0;
+            let short = demand.minus(&level.carried.succ());
+            let periods = match &level.idle_reciprocal {
+                Some(reciprocal) => short.split(&level.idle, reciprocal).0,
+                None if short < level.idle => T::ZERO,
+                None => short.floor_div(&level.idle),
+            };
             let missing = demand.minus(&periods.times(&level.idle));
-            let reached = &entries[entries.partition_point(|entry| entry.best < missing)];
-            demand.plus(&reached.demand).plus(&periods.times(&level.cost))
+            let entries = &self.entries[level.start..level.end];
+            // The last entry is reached in any case.
+            let reached =
+                entries[..entries.len() - 1].partition_point(|entry| entry.best < missing);
+            demand.plus(&periods.times(&level.cost)).plus(&entries[reached].demand)
         })
     }
 }
@@ -206,15 +230,13 @@ fn idle_by<T: Int>(levels: &[Level<T>], entries: &[Entry<T>], t: &T) -> T {
     levels.iter().fold(t.clone(), |supply, level| {
         let entries = &entries[level.start..level.end];
         let (periods, rest) = t.split(&level.period, &level.reciprocal);
-        let passed = entries.partition_point(|entry| entry.phase < rest);
-        let demand = entries
-            .get(passed)
-            .map_or_else(|| level.backlog.plus(&level.cost), |e| e.demand.clone());
-        let now = supply.minus(&demand).minus(&periods.times(&level.cost));
-        let mut earlier = entries[entries.len() - 1].best.minus(&level.idle);
-        if let Some(last) = passed.checked_sub(1) {
-            earlier = earlier.max(entries[last].best.clone());
-        }
-        now.max(earlier.plus(&periods.times(&level.idle)))
+        let latest = &entries[entries[1..].partition_point(|entry| entry.phase < rest)];
+        let (demand, best) = select_unpredictable(
+            latest.phase < rest,
+            (latest.demand.plus(&latest.cost), latest.best.clone()),
+            (latest.demand.clone(), level.carried.clone()),
+        );
+        let now = supply.minus(&demand.plus(&periods.times(&level.cost)));
+        now.max(best.max(level.carried.clone()).plus(&periods.times(&level.idle)))
     })
 }

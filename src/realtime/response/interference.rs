@@ -7,132 +7,165 @@ use alloc::{vec, vec::Vec};
 
 use super::ResponseMethod;
 use super::closed_form::Chain;
+use super::list::{List, SHORT};
 use super::revealed::Shifted;
 use crate::int::Int;
 use crate::meter::{Meter, Stop};
-use crate::realtime::Task;
+use crate::realtime::TaskSet;
 
 /// The most distinct periods among which the largest chain is looked for.
 const MOST_PERIODS: usize = 1 << 11;
 
-/// A task outside the chain.
-struct Loose<T: Int> {
-    task: usize,
-    period: T,
-    reciprocal: T::Reciprocal,
-    cost: T,
-    /// `jitter + period - 1`, which makes a division round up.
-    lead: T,
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    /// All tasks are in the list, where they have a closed form.
+    Short,
+    /// Tasks join the chain if they fit, and the list if not.
+    Chained,
+    /// Tasks join the list. In a small set, a partial chain costs more than it saves.
+    Listed,
 }
 
 pub(super) struct Interference<'a, T: Int> {
-    tasks: &'a [Task],
+    set: &'a TaskSet,
     method: ResponseMethod,
+    mode: Mode,
     chain: Chain<T>,
-    loose: Vec<Loose<T>>,
+    list: List<T>,
     shifted: Option<Shifted<T>>,
-    /// Work spent on iterating since the chain was chosen, and what would justify choosing again.
+    /// Work spent on iterating, and the amount that justifies looking for a better chain.
     iterated: u64,
     regroup_at: u64,
 }
 
 impl<'a, T: Int> Interference<'a, T> {
-    pub fn new(tasks: &'a [Task], method: ResponseMethod) -> Self {
-        let chain = Chain::with_capacity(tasks.len());
+    #[inline]
+    pub fn new(set: &'a TaskSet, method: ResponseMethod) -> Self {
+        let (mode, regroup_at) = match method {
+            ResponseMethod::Iteration => (Mode::Listed, u64::MAX),
+            _ if method == ResponseMethod::Reveal || set.tasks.len() > SHORT => {
+                (Mode::Chained, 1000)
+            }
+            _ => (Mode::Short, 1000),
+        };
         Self {
-            tasks,
+            set,
             method,
-            chain,
-            loose: Vec::new(),
+            mode,
+            chain: Chain::new(),
+            list: List::new(),
             shifted: None,
             iterated: 0,
-            regroup_at: 1000,
+            regroup_at,
         }
     }
 
-    /// `reciprocal` is that of the task's period.
     #[inline]
-    pub fn insert(&mut self, index: usize, reciprocal: T::Reciprocal) {
-        if self.method == ResponseMethod::Iteration
-            || !self.chain.insert(index, &self.tasks[index], &reciprocal)
-        {
-            self.insert_loose(index, reciprocal);
+    pub fn insert(&mut self, index: usize) {
+        let period = self.set.tasks[index].period;
+        if self.mode == Mode::Short && !self.list.continues_with(period) {
+            self.leave_short_mode(period);
+        }
+        if !(self.mode == Mode::Chained && self.chain.insert(self.set, index)) {
+            self.list.push(self.set, index);
         }
     }
 
-    fn insert_loose(&mut self, index: usize, reciprocal: T::Reciprocal) {
-        let task = &self.tasks[index];
-        let period = T::of(task.period);
-        let lead = T::of(task.jitter).plus(&period).pred();
-        if self.loose.is_empty() {
-            self.loose.reserve(self.tasks.len());
+    fn leave_short_mode(&mut self, period: i64) {
+        let others = || self.list.tasks().map(|index| self.set.tasks[index].period);
+        let out_of_order = others().any(|other| other > period);
+        self.mode = Mode::Listed;
+        if out_of_order && others().all(|other| other.min(period).divides(&other.max(period))) {
+            self.list.tasks().for_each(|index| _ = self.chain.insert(self.set, index));
+            self.list.clear();
+            self.mode = Mode::Chained;
         }
-        self.loose.push(Loose { task: index, period, reciprocal, cost: T::of(task.wcet), lead });
     }
 
     pub fn remove(&mut self, index: usize) {
-        if !self.chain.remove(index, &self.tasks[index]) {
-            self.loose.retain(|loose| loose.task != index);
+        if !self.chain.remove(index, &self.set.tasks[index]) {
+            self.list.remove(index);
         }
     }
 
-    /// Readies [`Interference::window`] after a change. The utilisation must be below 1.
+    /// Readies [`Interference::window`] after a change, and says how it will be computed. The
+    /// utilisation must be below 1.
     #[inline]
-    pub fn prepare(&mut self, meter: &mut Meter) -> Result<(), Stop> {
-        if self.method == ResponseMethod::Reveal {
-            let mut tasks: Vec<_> = self.chain.tasks().map(|index| self.tasks[index]).collect();
-            tasks.reverse();
-            meter.charge(6 * tasks.len() as u64)?;
-            self.shifted = Shifted::new(tasks);
-            if self.shifted.is_some() {
-                return Ok(());
+    pub fn prepare(&mut self, meter: &mut Meter) -> ResponseMethod {
+        match self.mode {
+            Mode::Short => self.list.refresh(),
+            Mode::Listed => return ResponseMethod::Iteration,
+            Mode::Chained => {
+                if self.method == ResponseMethod::Reveal && self.reveal(meter) {
+                    return ResponseMethod::Reveal;
+                }
+                meter.record(self.chain.refresh() * T::ONE.step_cost());
+                if self.list.len() > 0 {
+                    return ResponseMethod::Iteration;
+                }
             }
         }
-        meter.charge(self.chain.refresh() * T::ONE.step_cost())
+        ResponseMethod::ClosedForm
     }
 
-    /// What the next window will be computed by.
-    #[inline]
-    pub fn method(&self) -> ResponseMethod {
-        if self.shifted.is_some() {
-            ResponseMethod::Reveal
-        } else if self.loose.is_empty() && self.method != ResponseMethod::Iteration {
-            ResponseMethod::ClosedForm
-        } else {
-            ResponseMethod::Iteration
-        }
+    fn reveal(&mut self, meter: &mut Meter) -> bool {
+        let mut tasks: Vec<_> = self.chain.tasks().map(|index| self.set.tasks[index]).collect();
+        tasks.reverse();
+        meter.record(6 * tasks.len() as u64);
+        self.shifted = Shifted::new(tasks);
+        self.shifted.is_some()
     }
 
     /// Raises `window` from a lower bound to the window of `demand`. It stays a lower bound when
     /// a limit comes, or when it passes `enough`.
-    #[inline]
+    #[inline(always)]
     pub fn window(
+        &mut self,
+        demand: T,
+        window: &mut T,
+        enough: Option<&T>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        let steps;
+        (*window, steps) = match (self.mode, &self.shifted) {
+            (Mode::Short, _) => (self.list.window(demand), self.list.len()),
+            (_, Some(shifted)) => (shifted.window(&demand), shifted.len()),
+            (Mode::Chained, _) if self.list.len() == 0 => {
+                (self.chain.window(demand), self.chain.height())
+            }
+            _ => return self.iterate(&demand, window, enough, meter),
+        };
+        meter.charge((2 + 2 * steps as u64) * T::ONE.step_cost())
+    }
+
+    #[inline(always)]
+    fn iterate(
         &mut self,
         demand: &T,
         window: &mut T,
         enough: Option<&T>,
         meter: &mut Meter,
     ) -> Result<(), Stop> {
-        if let Some(shifted) = &self.shifted {
-            *window = shifted.window(demand);
-            return meter.charge((1 + 2 * shifted.len() as u64) * T::ONE.step_cost());
-        }
         loop {
-            let work = (2 + self.loose.len() / 2 + 2 * self.chain.height()) as u64;
+            // Enough rounds to make a look at the limits cheap, and few enough to keep them.
+            let most_rounds = if self.list.len() < 1000 { 16 } else { 1 };
+            let (mut rounds, mut settled) = (0, false);
+            while rounds < most_rounds && !settled {
+                let (mut next, steady) = self.list.demand(demand.clone(), window);
+                if self.mode == Mode::Chained {
+                    next = self.chain.window(next);
+                }
+                settled = next <= steady;
+                (*window, rounds) = (next, rounds + 1);
+            }
+            let work = rounds * (2 + self.list.len() / 3 + 2 * self.chain.height()) as u64;
+            self.iterated += work;
             meter.charge(work * T::ONE.step_cost())?;
-            let total = self.loose.iter().fold(demand.clone(), |total, loose| {
-                let jobs = window.plus(&loose.lead).split(&loose.period, &loose.reciprocal).0;
-                total.plus(&jobs.times(&loose.cost))
-            });
-            let next = self.chain.window(total);
-            let settled = self.loose.is_empty() || next == *window;
-            *window = next;
+            if self.iterated > self.regroup_at {
+                self.regroup(meter);
+            }
             if settled || enough.is_some_and(|enough| *window > *enough) {
                 return Ok(());
-            }
-            self.iterated += work;
-            if self.iterated > self.regroup_at && self.method != ResponseMethod::Iteration {
-                self.regroup(meter)?;
             }
         }
     }
@@ -140,40 +173,41 @@ impl<'a, T: Int> Interference<'a, T> {
     /// Tasks join the chain first come, first served. Once iterating has cost several times what
     /// finding the largest chain does, that one is taken instead.
     #[cold]
-    fn regroup(&mut self, meter: &mut Meter) -> Result<(), Stop> {
-        let mut members: Vec<_> =
-            self.chain.tasks().chain(self.loose.iter().map(|l| l.task)).collect();
-        members.sort_unstable_by_key(|index| self.tasks[*index].period);
-        let groups: Vec<_> =
-            members.chunk_by(|a, b| self.tasks[*a].period == self.tasks[*b].period).collect();
+    fn regroup(&mut self, meter: &mut Meter) {
+        let period = |index: usize| self.set.tasks[index].period;
+        let mut members: Vec<_> = self.chain.tasks().chain(self.list.tasks()).collect();
+        members.sort_unstable_by_key(|index| period(*index));
+        let groups: Vec<_> = members.chunk_by(|a, b| period(*a) == period(*b)).collect();
         let cost = (groups.len() as u64).pow(2) + 30 * members.len() as u64;
-        if self.iterated > 8 * cost && groups.len() <= MOST_PERIODS {
-            let chosen = largest_chain(
-                &groups.iter().map(|g| (self.tasks[g[0]].period, g.len())).collect::<Vec<_>>(),
-            );
-            (self.chain, self.loose) = (Chain::with_capacity(self.tasks.len()), Vec::new());
-            for (group, in_chain) in groups.iter().zip(chosen) {
-                let reciprocal = T::of(self.tasks[group[0]].period).reciprocal();
-                for index in *group {
-                    if in_chain {
-                        self.insert(*index, reciprocal.clone());
-                    } else {
-                        self.insert_loose(*index, reciprocal.clone());
+        if self.iterated > 4 * cost && groups.len() <= MOST_PERIODS {
+            let sizes: Vec<_> =
+                groups.iter().map(|group| (period(group[0]), group.len())).collect();
+            self.chain = Chain::new();
+            self.list.clear();
+            self.mode = Mode::Chained;
+            for (group, in_chain) in groups.iter().zip(largest_chain(&sizes)) {
+                for &index in *group {
+                    if !(in_chain && self.chain.insert(self.set, index)) {
+                        self.list.push(self.set, index);
                     }
                 }
             }
             meter.record(cost + self.chain.refresh());
         }
-        self.regroup_at = self.iterated.saturating_mul(4).max(8 * cost);
-        meter.charge(0)
+        self.regroup_at = self.iterated.saturating_mul(4).max(4 * cost);
+    }
+
+    pub fn is_harmonic(&self) -> bool {
+        self.mode == Mode::Short || self.list.len() == 0
     }
 
     /// The jobs of a task of this period in one hyperperiod, unless they exceed `most`.
     pub fn jobs_per_hyperperiod(&self, period: i64, most: i64) -> Option<i64> {
-        let longest = self.chain.periods().last().into_iter();
-        let mut periods = longest.chain(self.loose.iter().map(|loose| &loose.period));
-        periods.try_fold(1i64, |jobs, other| {
-            let other = other.to_word()?;
+        // Where periods divide each other, the longest stands for all.
+        let implied = if self.mode == Mode::Short { self.list.len().saturating_sub(1) } else { 0 };
+        let mut others = self.chain.longest().into_iter().chain(self.list.tasks().skip(implied));
+        others.try_fold(1i64, |jobs, index| {
+            let other = self.set.tasks[index].period;
             let factor = other / period.gcd(&other);
             (jobs / jobs.gcd(&factor)).checked_mul(factor).filter(|jobs| *jobs <= most)
         })

@@ -54,19 +54,18 @@ impl<T: Int> Jobs<'_, '_, T> {
 
     fn respond_to_later_jobs(&mut self, first: &T, meter: &mut Meter) -> Result<T, Halt> {
         let (period, jitter) = (T::of(self.task.period), T::of(self.task.jitter));
-        let lap = self.interference.jobs_per_hyperperiod(self.task.period, 1 << 60).map(T::of);
-        let burst = jitter.floor_div(&period);
+        let burst = if jitter < period { T::ZERO } else { jitter.floor_div(&period) };
         let mut window = first.clone();
         if burst > T::ZERO {
-            self.worst_after(T::ZERO, window.clone(), lap.as_ref(), &T::ZERO, meter)?;
+            self.worst_after(T::ZERO, window.clone(), &T::ZERO, meter)?;
             self.finish(&burst, &mut window, meter)?;
         }
-        let later = self.worst_after(burst, window.clone(), lap.as_ref(), &jitter, meter)?;
+        let later = self.worst_after(burst, window.clone(), &jitter, meter)?;
         Ok(later.map_or(window.clone(), |later| later.plus(&jitter).max(window)))
     }
 
     /// Raises `window` from a lower bound to the finishing time of a job.
-    #[inline]
+    #[inline(always)]
     fn finish(&mut self, job: &T, window: &mut T, meter: &mut Meter) -> Result<(), Halt> {
         let task = self.task;
         let demand = T::of(task.blocking).plus(&job.succ().times(&T::of(task.wcet)));
@@ -78,7 +77,7 @@ impl<T: Int> Jobs<'_, '_, T> {
         let deadline =
             T::of(if T::IS_MACHINE { task.deadline.min(1 << 62) } else { task.deadline });
         let late = self.verdict_only.then(|| arrival.plus(&deadline));
-        let outcome = self.interference.window(&demand, window, late.as_ref(), meter);
+        let outcome = self.interference.window(demand, window, late.as_ref(), meter);
         self.worst = window.minus(&arrival).max(self.worst.clone());
         if late.is_some_and(|late| *window > late) { Err(Halt::Missed) } else { Ok(outcome?) }
     }
@@ -89,18 +88,24 @@ impl<T: Int> Jobs<'_, '_, T> {
         &mut self,
         mut job: T,
         mut window: T,
-        lap: Option<&T>,
         jitter: &T,
         meter: &mut Meter,
     ) -> Result<Option<T>, Halt> {
         let (period, cost) = (T::of(self.task.period), T::of(self.task.wcet));
-        let last = lap.map(|lap| job.plus(lap));
+        let (start, mut last) = (job.clone(), None);
         let (mut worst, mut stride) = (None::<T>, T::ONE);
         // Jobs to take singly after a failed leap, so that leaps cost little where they fail.
         let (mut patience, mut pause) = (0u32, 2u32);
-        while window.plus(jitter) > job.succ().times(&period)
-            && last.as_ref().is_none_or(|last| job < *last)
-        {
+        while window.plus(jitter) > job.succ().times(&period) {
+            // Most busy periods end before the hyperperiod is worth computing.
+            let cheap = self.interference.is_harmonic() || job.minus(&start) > T::of(4);
+            if job > start && cheap {
+                let lap = || self.interference.jobs_per_hyperperiod(self.task.period, 1 << 60);
+                let last = last.get_or_insert_with(|| lap().map(|lap| start.plus(&T::of(lap))));
+                if last.as_ref().is_some_and(|last| job >= *last) {
+                    break;
+                }
+            }
             let target = job.plus(&stride);
             let mut reached = window.plus(&stride.times(&cost));
             self.finish(&target, &mut reached, meter)?;

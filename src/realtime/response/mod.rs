@@ -1,12 +1,13 @@
 //! Exact worst-case response times under preemptive fixed priorities on one processor.
 //!
 //! The *window* of a demand x is the least `w > 0` with `w = x + Σ C_i ceil((w + J_i) / T_i)` over
-//! the tasks of higher or equal priority. `closed_form`, `revealed` and `interference` compute
-//! windows, `jobs` turns them into a response time, and `sweep` goes through the task set.
+//! the tasks of higher or equal priority. `closed_form`, `list` and `revealed` compute windows,
+//! `interference` combines them, `jobs` turns them into a response time, and `sweep` goes through the task set.
 
 mod closed_form;
 mod interference;
 mod jobs;
+mod list;
 mod revealed;
 mod sweep;
 

@@ -90,18 +90,17 @@ struct Sweep<'a> {
 impl Sweep<'_> {
     fn run<T: Int>(&self, responses: &mut [Response], meter: &mut Meter) -> Result<(), TooNarrow> {
         let tasks = self.set.tasks();
-        let mut interference = Interference::<T>::new(tasks, self.method);
+        let mut interference = Interference::<T>::new(self.set, self.method);
+        let share = |i: usize| Load::of(tasks[i].wcet, tasks[i].period, self.set.reciprocals[i]);
         let (mut load, mut seen) = (Load::default(), 0);
         // Sums over all tasks so far; they fit whenever the load is at most 1.
         let (mut costs, mut jitter) = (0i64, 0);
         // The first window of a task of higher priority, and the blocking that it includes.
         let mut above: Option<(T, i64)> = None;
         for peers in self.order.chunk_by(|a, b| self.set.same_priority(*a, *b)) {
-            let mut share = (Load::default(), 0);
-            for task in peers.iter().map(|index| &tasks[*index]) {
-                let reciprocal = task.period.reciprocal();
-                share = (Load::of(task.wcet, task.period, reciprocal), reciprocal);
-                load = load.plus(share.0);
+            for &index in peers {
+                let task = &tasks[index];
+                load = load.plus(share(index));
                 (costs, jitter) = (costs.saturating_add(task.wcet), task.jitter.max(jitter));
             }
             seen += peers.len();
@@ -123,11 +122,8 @@ impl Sweep<'_> {
             }
 
             let shared = peers.len() > 1;
-            let reciprocal = |task: &Task| task.period.reciprocal();
             if shared {
-                peers.iter().for_each(|i| {
-                    interference.insert(*i, T::reciprocal_of_word(reciprocal(&tasks[*i])))
-                });
+                peers.iter().for_each(|index| interference.insert(*index));
             }
             let mut below = None;
             for &index in peers {
@@ -137,7 +133,6 @@ impl Sweep<'_> {
                         break;
                     }
                     interference.remove(index);
-                    share = (Load::of(task.wcet, task.period, reciprocal(task)), reciprocal(task));
                 }
                 let own = T::of(task.blocking).plus(&T::of(task.wcet));
                 let mut first = T::of(task.blocking).plus(&T::of(costs));
@@ -148,7 +143,7 @@ impl Sweep<'_> {
                     task,
                     interference: &mut interference,
                     largest_demand: load
-                        .idle_without(share.0)
+                        .idle_without(share(index))
                         .saturating_sub(costs.saturating_add(jitter)),
                     verdict_only: self.goal == Goal::Verdict,
                     worst: own.plus(&T::of(task.jitter)),
@@ -159,7 +154,7 @@ impl Sweep<'_> {
                 }
                 below = Some((first, task.blocking));
                 if shared || seen < tasks.len() {
-                    interference.insert(index, T::reciprocal_of_word(share.1));
+                    interference.insert(index);
                 }
             }
             above = below;
@@ -168,7 +163,7 @@ impl Sweep<'_> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn respond<T: Int>(
     jobs: &mut Jobs<T>,
     first: &mut T,
@@ -177,9 +172,8 @@ fn respond<T: Int>(
     if T::IS_MACHINE && jobs.largest_demand <= 0 {
         return Err(TooNarrow);
     }
-    let prepared = jobs.interference.prepare(meter);
-    let method = jobs.interference.method();
-    let outcome = prepared.map_err(Halt::from).and_then(|()| jobs.respond(first, meter));
+    let method = jobs.interference.prepare(meter);
+    let outcome = jobs.respond(first, meter);
     Ok(match (outcome, jobs.worst.to_word()) {
         (Err(Halt::Overflow), _) => return Err(TooNarrow),
         (_, None) => {

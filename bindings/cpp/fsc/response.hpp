@@ -1,0 +1,167 @@
+// Response times, admission and Reveal.
+#ifndef FSC_RESPONSE_HPP
+#define FSC_RESPONSE_HPP
+
+#include "system.hpp"
+
+FSC_NAMESPACE {
+
+/// Any coarser integer duration converts to this by itself.
+using Duration = std::chrono::duration<std::int64_t, std::nano>;
+
+/// See fsc_task. A deadline of zero means the period.
+struct Task {
+    Duration period{}, wcet{}, deadline{}, jitter{}, blocking{};
+    std::int64_t priority = 0;
+};
+
+/// See fsc_priority_order.
+enum class PriorityOrder : std::int32_t {
+    deadline_monotonic = FSC_PRIORITY_DEADLINE_MONOTONIC,
+    ascending = FSC_PRIORITY_ASCENDING,
+    descending = FSC_PRIORITY_DESCENDING,
+};
+
+struct ResponseTime {
+    Duration from_arrival, from_release, slack;
+};
+
+struct Response {
+    /// Empty if the response is unbounded; not ok after overflow or a limit.
+    Maybe<ResponseTime> time;
+    /// Not ok if a limit left it open.
+    Result<bool> deadline_met;
+    ResponseMethod method;
+};
+
+struct Analysis {
+    /// Not ok if a limit left it open.
+    Result<bool> schedulable;
+    /// In the order of the set.
+    std::vector<Response> responses;
+};
+
+namespace detail {
+
+inline fsc_task native(const Task &task) {
+    return {task.period.count(), task.wcet.count(),     task.deadline.count(),
+            task.jitter.count(), task.blocking.count(), task.priority};
+}
+
+inline std::vector<fsc_task> native(const std::vector<Task> &tasks) {
+    std::vector<fsc_task> rows;
+    for (const Task &task : tasks) rows.push_back(native(task));
+    return rows;
+}
+
+inline Maybe<Duration> duration(const Maybe<std::int64_t> &count) {
+    if (!count.ok()) return *count.error();
+    return count.value() ? std::optional(Duration(*count.value())) : std::nullopt;
+}
+
+inline Response response(const fsc_analysis *analysis, std::size_t index) {
+    fsc_response raw{};
+    const fsc_status status = fsc_analysis_response(analysis, index, &raw);
+    const auto time = [&]() -> Maybe<ResponseTime> {
+        if (status == FSC_UNBOUNDED) return std::optional<ResponseTime>();
+        if (status != FSC_OK) return error(status);
+        return std::optional(ResponseTime{Duration(raw.response), Duration(raw.response_from_release), Duration(raw.slack)});
+    };
+    return {time(), verdict(raw.verdict), static_cast<ResponseMethod>(raw.method)};
+}
+
+}  // namespace detail
+
+/// Tasks on one processor under preemptive fixed priorities.
+class TaskSet {
+public:
+    explicit TaskSet(PriorityOrder order = PriorityOrder::deadline_monotonic) {
+        fsc_taskset *handle = nullptr;
+        fsc_taskset_new(static_cast<std::int32_t>(order), &handle);
+        handle_.reset(handle);
+    }
+
+    const fsc_taskset *native() const { return handle_.get(); }
+    std::size_t size() const { return fsc_taskset_size(native()); }
+
+    Result<> add(const Task &task) {
+        const fsc_task raw = detail::native(task);
+        return detail::done(fsc_taskset_add(handle_.get(), &raw));
+    }
+
+    /// Later tasks move down by one index.
+    Result<> remove(std::size_t index) { return detail::done(fsc_taskset_remove(handle_.get(), index)); }
+
+    Result<Task> at(std::size_t index) const {
+        fsc_task raw{};
+        if (const fsc_status status = fsc_taskset_get(native(), index, &raw)) return detail::error(status);
+        return Task{Duration(raw.period), Duration(raw.wcet),     Duration(raw.deadline),
+                    Duration(raw.jitter), Duration(raw.blocking), raw.priority};
+    }
+
+    Result<Analysis> analyze(const Options &options = {}) const {
+        fsc_analysis *out = nullptr;
+        const auto call = [&](auto handle) { return fsc_taskset_analyze(native(), handle, &out); };
+        if (const fsc_status status = detail::NativeOptions(options).use(call)) return detail::error(status);
+        const detail::Handle<fsc_analysis, fsc_analysis_free> owner(out);
+        Analysis analysis{detail::verdict(fsc_analysis_schedulable(out)), {}};
+        for (std::size_t i = 0; i < fsc_analysis_size(out); ++i) analysis.responses.push_back(detail::response(out, i));
+        return analysis;
+    }
+
+    Result<bool> schedulable(const Options &options = {}) const {
+        const auto call = [&](auto handle) { return fsc_taskset_schedulable(native(), handle); };
+        return detail::verdict(detail::NativeOptions(options).use(call));
+    }
+
+    /// Whether the set would be schedulable with this task added.
+    Result<bool> admits(const Task &task, const Options &options = {}) const {
+        const fsc_task raw = detail::native(task);
+        const auto call = [&](auto handle) { return fsc_taskset_admits(native(), &raw, handle); };
+        return detail::verdict(detail::NativeOptions(options).use(call));
+    }
+
+    /// The largest wcet that one task may have with the set schedulable.
+    Maybe<Duration> max_wcet(std::size_t index, const Options &options = {}) const {
+        return detail::duration(detail::word([&](std::int64_t *out) {
+            return detail::NativeOptions(options).use([&](auto handle) {
+                return fsc_taskset_max_wcet(native(), index, handle, out);
+            });
+        }));
+    }
+
+private:
+    detail::Handle<fsc_taskset, fsc_taskset_free> handle_;
+};
+
+/// What Reveal finds; or if that is empty, the task at which it fails.
+template <class T>
+struct Revealed {
+    std::optional<T> found;
+    std::size_t failed_task = SIZE_MAX;
+};
+
+/// The vector x of the paper's Algorithm 2; see fsc_reveal.
+inline Result<Revealed<std::vector<std::int64_t>>> reveal(const std::vector<Task> &tasks) {
+    Revealed<std::vector<std::int64_t>> revealed;
+    std::vector<std::int64_t> x(tasks.size());
+    const auto solved = detail::verdict(fsc_reveal(detail::native(tasks).data(), x.size(), x.data(), &revealed.failed_task));
+    if (!solved.ok()) return *solved.error();
+    if (solved.value()) revealed.found = std::move(x);
+    return revealed;
+}
+
+/// The same problem as a bounded mixing set; see fsc_reveal_system.
+inline Result<Revealed<System>> reveal_system(const std::vector<Task> &tasks) {
+    Revealed<System> revealed;
+    fsc_system *out = nullptr;
+    const auto built =
+        detail::verdict(fsc_reveal_system(detail::native(tasks).data(), tasks.size(), &out, &revealed.failed_task));
+    if (!built.ok()) return *built.error();
+    if (built.value()) revealed.found.emplace(out);
+    return Result<Revealed<System>>(std::move(revealed));
+}
+
+}}  // namespace fsc
+
+#endif

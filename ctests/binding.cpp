@@ -1,0 +1,160 @@
+// The C++ binding, built both with and without exceptions.
+#include <fsc.hpp>
+
+#include "check.h"
+
+using namespace std::chrono_literals;
+using Words = std::vector<std::int64_t>;
+
+static_assert(!std::is_constructible_v<bool, fsc::Maybe<std::int64_t>>, "a limit must not read as no");
+
+static void check_congruences() {
+    CHECK(fsc::solve({{14, 5, 6}, {13, 7, 12}}).value() == 20);
+    CHECK(fsc::solve({{30, 11, 11}, {85, 40, 40}}).value() == std::nullopt);
+    CHECK(fsc::solve({{10, 8, 2}}).status() == FSC_ERROR_INVALID);
+    CHECK(std::string(fsc::version()) == fsc_version() && std::string(name(fsc::Method::sieve)) == "sieve");
+
+    for (int round = 0; round < 60; ++round) {
+        std::vector<fsc::Constraint> rows;
+        for (const std::int64_t modulus : {6, 12, round % 2 ? 60 : 10}) {
+            const std::int64_t low = draw(-70, 70);
+            rows.push_back({modulus, low, low + draw(0, modulus * 2 / 3)});
+        }
+        Words expected, listed;
+        for (std::int64_t s = 0; s < 60; ++s) {
+            if (holds(rows.data(), rows.size(), s)) expected.push_back(s);
+        }
+        fsc::System system;
+        CHECK(system.add_all(rows).ok());
+        fsc::Options options;
+        options.method = round % 2 ? fsc::Method::aggregation : fsc::Method::automatic;
+        for (const auto &run : fsc::Solver::prepare(system, options)->runs(0, 59)) {
+            for (auto s = run->first; s <= run->last; ++s) listed.push_back(s);
+        }
+        const fsc::Solver solver = fsc::Solver::prepare(system, options).value();
+        CHECK(listed == expected && solver.count(0, 59).value() == expected.size());
+        CHECK(solver.feasible().value() == !expected.empty());
+        CHECK(system.conflict()->has_value() == expected.empty());
+        if (expected.empty()) continue;
+        CHECK(solver.least().value() == expected.front() && solver.greatest().value() == expected.back());
+        CHECK(solver.next(-60).value() == expected.front() - 60 && solver.prev(59).value() == expected.back());
+        CHECK(solver.least_in(0, 59).value() == expected.front() && solver.greatest_in(0, 59).value() == expected.back());
+        CHECK(solver.nth(0, expected.size() - 1).value() == expected.back() && system.contains(expected.back()).value());
+    }
+}
+
+static void check_groups_and_big_integers() {
+    const fsc::Big zeros(20, '0');
+    fsc::System system;
+    CHECK(system.add(10, 8, 12).ok() && system.add_group(40, {{35, 41}, {10, 12}}).ok());
+    CHECK(system.witness(81).value() == Words({-7, -1}) && system.at(1)->windows[1].high == "12");
+    const fsc::Solver small = fsc::Solver::prepare(system).value();
+    CHECK(small.route() == fsc::Method::ladder && small.period().value() == 40);
+    CHECK(small.first_run(0, 4).value() == 38 && small.with_run_length(3)->next(0).value() == 10);
+    CHECK(small.next(INT64_MAX).status() == FSC_BEYOND_64_BITS);
+    Words batch{2, 13};
+    CHECK(small.next_batch(batch.data(), 2, batch.data()).value() && batch == Words({10, 38}));
+
+    CHECK(system.add_big("0", "0", "9" + zeros).ok() && system.add_group_big("4" + zeros, {{"1" + zeros, "2" + zeros}}).ok());
+    CHECK(!system.add_big(std::string("1\0" "0", 3), "0", "0").ok() && system.size() == 4);
+    CHECK(system.first_violated_big("1").value() == 3u && system.witness_big("5" + zeros).value()->back() == "-1");
+    const fsc::Solver big = fsc::Solver::prepare(system).value();
+    CHECK(big.next_big("0").answer.value() == "1" + zeros && big.prev_big("4" + zeros).answer.value() == "2" + zeros);
+    CHECK(big.greatest_big().value() == "9" + zeros && big.period_big().value() == "4" + zeros);
+    CHECK(big.count_big("0", "1" + zeros).value() == "1" && !big.feasible_big("0", "99").value());
+    CHECK(big.nth_big("0", "1").value() == big.next_run_big("0", "9" + zeros).value()->high);
+    CHECK(big.with_run_length_big("4")->next_big("0").answer.value() == "100000000000000000038");
+    const fsc::Report report = fsc::solve_big({{"1" + zeros, "5", "6"}, {"100000000000000000001", "3", "3"}});
+    CHECK(report.answer.value() == "200000000000000000005" && report.route == fsc::Method::descent);
+}
+
+static void check_limits() {
+    fsc::System system;
+    for (const std::int64_t prime : {1000003, 1000033, 1000037, 1000039}) CHECK(system.add(prime, prime / 3, prime / 3 + 9).ok());
+    fsc::Options options;
+    options.method = fsc::Method::loop;
+    options.work_budget = 1000;
+    options.time_limit = 1h;
+    options.memory_cap = 0;
+    const fsc::Solver solver = fsc::Solver::prepare(system, options).value();
+    const auto stopped = solver.next(0);
+    CHECK(stopped.limit_reached() && !stopped.ok() && std::stoll(*stopped.error()->bound()) > 0);
+    int elements = 0;
+    for (const auto &run : solver.runs(0, INT64_MAX)) elements += run.limit_reached() ? 1 : 100;
+    CHECK(elements == 1);
+
+    options.work_budget.reset();
+    options.on_progress = [](const fsc::Progress &progress) { return progress.position.empty(); };
+    const fsc::Solver watched = fsc::Solver::prepare(system, options).value();
+    options.on_progress = nullptr;
+    CHECK(watched.next(0).limit_reached());
+    options.threads = 0;
+    CHECK(fsc::Solver::prepare(system, options).status() == FSC_ERROR_INVALID);
+#if FSC_EXCEPTIONS
+    options.threads = 1;
+    options.on_progress = [](const fsc::Progress &) -> bool { throw 42; };
+    int caught = 0;
+    try {
+        static_cast<void>(stopped.value());
+    } catch (const fsc::Error &error) {
+        caught += error.status();
+    }
+    try {
+        static_cast<void>(fsc::Solver::prepare(system, options)->next(0));
+    } catch (int thrown) {
+        caught += thrown;
+    }
+    CHECK(caught == FSC_LIMIT + 42);
+#endif
+}
+
+static void check_response_times() {
+    // From pyCPA's tests.
+    fsc::TaskSet set(fsc::PriorityOrder::ascending);
+    CHECK(set.add({30ms, 10ms, {}, 5ms, {}, 1}).ok() && set.add({15ms, 3000us, 20ms, 6ms, {}, 2}).ok());
+    const fsc::Analysis analysis = set.analyze().value();
+    const fsc::Response &low = analysis.responses.at(1);
+    CHECK(analysis.schedulable.value() && set.schedulable().value() && low.deadline_met.value());
+    CHECK(low.time.value()->from_release == 13ms && low.time.value()->slack == 1ms);
+    CHECK(std::string(name(low.method)) == "closed-form" && set.at(0)->deadline == 30ms);
+    const fsc::Task hog{30ms, 15ms, {}, {}, {}, 3};
+    CHECK(set.max_wcet(0).value() == 11ms && !set.admits(hog).value() && set.add(hog).ok());
+    CHECK(set.analyze()->responses.at(2).time.value() == std::nullopt && set.remove(2).ok() && set.size() == 2);
+
+    const std::vector<fsc::Task> tasks{{6s, 1s}, {6s, 3s, {}, 12s}};
+    CHECK(fsc::reveal(tasks)->found == Words({1, -1}) && fsc::reveal_system(tasks)->found->contains(-1).value());
+    CHECK(fsc::reveal({{6s, 1s}, {6s, 3s, {}, 1s}})->failed_task == 1);
+}
+
+static void check_placement() {
+    fsc::Timetable table;
+    const fsc::Insertion first = table.add({10us, 4us, 0us}).value();
+    CHECK(first.added && table.earliest(20us, 5us, 6us).value() == 14us && !table.add({20us, 5us, 16us})->added);
+    CHECK(table.at(first.id)->wcet == 4us && table.remove(first.id).ok() && table.size() == 0);
+    const fsc::Placement placed = fsc::place({{20us, 5us}, {10us, 4us, 2us}}).value();
+    CHECK(placed.placed() && placed.offsets[0] == 6us && placed.offsets[1] == 2us);
+    const fsc::Placement coprime = fsc::place({{7ns, 1ns}, {9ns, 1ns}}).value();
+    CHECK(coprime.proved_infeasible() && coprime.culprits == std::vector<std::size_t>({0, 1}));
+    CHECK(fsc::find_collision({{20us, 5us, 6us}, {10us, 4us, 2us}}).value() == std::nullopt);
+    CHECK(fsc::find_collision({{20us, 5us, 5us}, {10us, 4us, 2us}}).value()->second == 1);
+}
+
+static void check_appendix() {
+    const fsc::Dda dda = fsc::Dda::create({"1/3", "2/7"}, "100", "1/6").value();
+    int least = 1;
+    while (least % 3 * 6 > 3 || least * 2 % 7 * 6 > 7) ++least;
+    const fsc::Big q = std::to_string(least), s = std::to_string(2 * least);
+    CHECK(dda.solve().answer.value() == q && dda.lambda().value() == "2" && dda.system()->size() == 4);
+    CHECK(dda.to_solution(q).value() == s && dda.to_q(s).value() == q && dda.to_q("2").value() == std::nullopt);
+    const fsc::MixingSolution best = fsc::minimize_mixing_set({{"0", "5/2"}, {"-1/2", "4"}}).value();
+    CHECK(best.s == "3" && best.x == std::vector<fsc::Big>({"0", "-2"}));
+}
+
+int main() {
+    check_congruences();
+    check_groups_and_big_integers();
+    check_limits();
+    check_response_times();
+    check_placement();
+    check_appendix();
+}

@@ -1,0 +1,195 @@
+/* Seeded random sequences of calls, with NULLs and bad values among them. It is meant to run under
+ * valgrind or AddressSanitizer. No call may fail inside, or change anything when it fails. */
+#include "check.h"
+
+static fsc_options *options;
+static fsc_system *sys;
+static fsc_solver *solver;
+static fsc_result *result;
+static fsc_taskset *set;
+static fsc_analysis *analysis;
+static fsc_timetable *table;
+static fsc_placement *placement;
+static fsc_dda *dda;
+
+#define MAYBE(pointer) (draw(0, 19) ? (pointer) : NULL)
+
+static int64_t number(void) {
+    static const int64_t edges[] = {INT64_MIN, INT64_MIN + 1, -1, 0, 1, INT64_C(1) << 60, INT64_C(1) << 62, INT64_MAX};
+    return draw(0, 5) ? draw(1, 12) * draw(1, 4) : edges[draw(0, 7)];
+}
+
+static const char *text(void) {
+    static const char *const texts[] = {"0",   "1", "7",  "12",  "30",   "-5", "340282366920938463463374607431768211457",
+                                        "2/7", "",  "x1", "1/0", "\xff", NULL};
+    return texts[draw(0, draw(0, 3) ? 6 : 12)];
+}
+
+static size_t some(void) { return draw(0, 15) ? (size_t)draw(0, 3) : SIZE_MAX; }
+
+/* Makes a handle in `fresh`, and if there is one, puts it in the old one's place. */
+#define REPLACE(type, handle, call)                          \
+    do {                                                     \
+        type *fresh = NULL;                                  \
+        const fsc_status made = (call);                      \
+        CHECK(made >= 0 ? made != FSC_OK || fresh : !fresh); \
+        if (fresh) {                                         \
+            type##_free(handle);                             \
+            handle = fresh;                                  \
+        }                                                    \
+        return made;                                         \
+    } while (0)
+#define RESULT(call) REPLACE(fsc_result, result, call)
+#define OUT MAYBE(&fresh)
+
+static fsc_status on_systems(int64_t *out, size_t *index) {
+    fsc_constraint rows[3];
+    for (size_t i = 0; i < COUNT(rows); i++) rows[i] = (fsc_constraint){number(), draw(-9, 2), number()};
+    const fsc_window windows[] = {{number(), number()}, {1, number()}, {2, 3}};
+    const fsc_big_window big_windows[] = {{"0", text()}, {text(), text()}, {"1", "2"}};
+    const fsc_big_constraint big_rows[] = {{text(), "0", text()}, {text(), text(), "30"}, {"9", "1", "2"}};
+    switch (draw(0, 15)) {
+    case 0: REPLACE(fsc_system, sys, fsc_system_new(OUT));
+    case 1: return fsc_system_add(MAYBE(sys), number(), draw(-3, 3), number());
+    case 2: return fsc_system_add_all(MAYBE(sys), MAYBE(rows), some());
+    case 3: return fsc_system_add_group(MAYBE(sys), number(), MAYBE(windows), some());
+    case 4: return fsc_system_add_big(MAYBE(sys), text(), text(), text());
+    case 5: return fsc_system_add_group_big(MAYBE(sys), text(), MAYBE(big_windows), some());
+    case 6: RESULT(fsc_system_get(MAYBE(sys), some(), OUT));
+    case 7: return fsc_system_check(MAYBE(sys), number(), index);
+    case 8: return fsc_system_check_big(MAYBE(sys), text(), index);
+    case 9: return fsc_system_witness(MAYBE(sys), number(), out, some());
+    case 10: RESULT(fsc_system_witness_big(MAYBE(sys), text(), OUT));
+    case 11: RESULT(fsc_system_conflict(MAYBE(sys), text(), text(), text(), options, OUT));
+    case 12: return fsc_solve(MAYBE(rows), some(), number(), options, out);
+    case 13: RESULT(fsc_solve_big(MAYBE(big_rows), some(), text(), options, OUT));
+    case 14: return fsc_result_int64(MAYBE(result), some(), out);
+    default: REPLACE(fsc_solver, solver, fsc_solver_new(MAYBE(sys), options, OUT));
+    }
+}
+
+static fsc_status on_solvers(int64_t *out) {
+    const fsc_solver *it = MAYBE(solver);
+    const int64_t starts[] = {number(), number(), number()};
+    fsc_status statuses[3];
+    int64_t last;
+    switch (draw(0, 22)) {
+    case 0: return fsc_solver_feasible(it);
+    case 1: return fsc_solver_next(it, number(), out);
+    case 2: return fsc_solver_prev(it, number(), out);
+    case 3: return fsc_solver_least_in(it, number(), number(), out);
+    case 4: return fsc_solver_greatest_in(it, number(), number(), out);
+    case 5: return fsc_solver_least(it, out);
+    case 6: return fsc_solver_greatest(it, out);
+    case 7: return fsc_solver_period(it, out);
+    case 8: return fsc_solver_nth(it, number(), (uint64_t)number(), out);
+    case 9: return fsc_solver_first_run(it, number(), number(), out);
+    case 10: return fsc_solver_next_run(it, number(), number(), out, MAYBE(&last));
+    case 11: return fsc_solver_count(it, number(), number(), (uint64_t *)out);
+    case 12: return fsc_solver_next_batch(it, MAYBE(starts), some(), out, MAYBE(statuses));
+    case 13: return fsc_solver_feasible_big(it, text(), text());
+    case 14: RESULT(fsc_solver_next_big(it, text(), text(), OUT));
+    case 15: RESULT(fsc_solver_prev_big(it, text(), text(), OUT));
+    case 16: RESULT(fsc_solver_greatest_big(it, OUT));
+    case 17: RESULT(fsc_solver_period_big(it, OUT));
+    case 18: RESULT(fsc_solver_count_big(it, text(), text(), OUT));
+    case 19: RESULT(fsc_solver_nth_big(it, text(), text(), OUT));
+    case 20: RESULT(fsc_solver_next_run_big(it, text(), text(), OUT));
+    case 21: REPLACE(fsc_solver, solver, fsc_solver_with_run_length(it, draw(0, 3) ? 1 : number(), OUT));
+    default: REPLACE(fsc_solver, solver, fsc_solver_with_run_length_big(it, text(), OUT));
+    }
+}
+
+static fsc_status on_tasks(int64_t *out, size_t *index) {
+    fsc_task tasks[3], task;
+    fsc_slot slots[3], slot;
+    for (size_t i = 0; i < 3; i++) {
+        tasks[i] = (fsc_task){number(), draw(0, 3) ? 1 : number(), number(), number(), number(), number()};
+        slots[i] = (fsc_slot){number(), draw(0, 3) ? 1 : number(), number()};
+    }
+    const uint8_t fixed[] = {(uint8_t)draw(0, 1), 0, (uint8_t)draw(0, 255)};
+    fsc_response response;
+    int32_t obstacle;
+    switch (draw(0, 22)) {
+    case 0: REPLACE(fsc_taskset, set, fsc_taskset_new((int32_t)draw(-1, 3), OUT));
+    case 1:
+    case 2: return fsc_taskset_add(MAYBE(set), MAYBE(tasks));
+    case 3: return fsc_taskset_remove(MAYBE(set), some());
+    case 4: return fsc_taskset_get(MAYBE(set), some(), MAYBE(&task));
+    case 5: return fsc_taskset_schedulable(MAYBE(set), options);
+    case 6: return fsc_taskset_admits(MAYBE(set), MAYBE(tasks), options);
+    case 7: return fsc_taskset_max_wcet(MAYBE(set), some(), options, out);
+    case 8: REPLACE(fsc_analysis, analysis, fsc_taskset_analyze(MAYBE(set), options, OUT));
+    case 9: return fsc_analysis_schedulable(MAYBE(analysis));
+    case 10: return fsc_analysis_response(MAYBE(analysis), some(), MAYBE(&response));
+    case 11: return fsc_reveal(MAYBE(tasks), some(), out, index);
+    case 12: REPLACE(fsc_system, sys, fsc_reveal_system(MAYBE(tasks), some(), OUT, index));
+    case 13: REPLACE(fsc_timetable, table, fsc_timetable_new(OUT));
+    case 14:
+    case 15: return fsc_timetable_add(MAYBE(table), slots->period, slots->wcet, number(), index);
+    case 16: return fsc_timetable_remove(MAYBE(table), some());
+    case 17: return fsc_timetable_get(MAYBE(table), some(), MAYBE(&slot));
+    case 18: return fsc_timetable_earliest(MAYBE(table), number(), slots->wcet, number(), number(), options, out);
+    case 19: return fsc_check_table(MAYBE(slots), some(), options, index, NULL);
+    case 20: REPLACE(fsc_placement, placement, fsc_place(MAYBE(slots), MAYBE(fixed), some(), options, OUT));
+    case 21: return fsc_placement_offset(MAYBE(placement), some(), out);
+    default: return fsc_placement_obstacle(MAYBE(placement), MAYBE(&obstacle), index, NULL);
+    }
+}
+
+static fsc_status on_the_rest(void) {
+    const char *a[] = {text(), "2/7", text()}, *b[] = {"1", text(), "3"};
+    switch (draw(0, 11)) {
+    case 0: return fsc_options_set_method(MAYBE(options), (int32_t)draw(-1, 13));
+    case 1: return fsc_options_set_response_method(MAYBE(options), (int32_t)draw(-1, 5));
+    case 2: return fsc_options_set_work_budget(MAYBE(options), (uint64_t)draw(0, 40000));
+    case 3: return fsc_options_set_memory_cap(MAYBE(options), (size_t)draw(0, 100000));
+    case 4: return fsc_options_set_threads(MAYBE(options), some());
+    case 5: REPLACE(fsc_dda, dda, fsc_dda_new(MAYBE(a), some(), text(), draw(0, 1) ? "1/5" : text(), OUT));
+    case 6: REPLACE(fsc_system, sys, fsc_dda_system(MAYBE(dda), OUT));
+    case 7: RESULT(fsc_dda_lambda(MAYBE(dda), OUT));
+    case 8: RESULT(fsc_dda_solve(MAYBE(dda), options, OUT));
+    case 9: RESULT(fsc_dda_to_solution(MAYBE(dda), text(), OUT));
+    case 10: RESULT(fsc_dda_to_q(MAYBE(dda), text(), OUT));
+    default: RESULT(fsc_minimize_mixing_set(MAYBE(a), MAYBE(b), some(), OUT));
+    }
+}
+
+int main(int argc, char **argv) {
+    const long calls = argc > 1 ? atol(argv[1]) : 20000;
+    long seen[FSC_NOT_PLACED - FSC_ERROR_INTERNAL + 1] = {0};
+    OK(fsc_options_new(&options));
+    OK(fsc_options_set_work_budget(options, 20000));
+    for (long call = 0; call < calls; call++) {
+        const size_t sizes[] = {fsc_system_size(sys), fsc_taskset_size(set), fsc_timetable_size(table)};
+        int64_t out[3] = {77, 77, 77};
+        size_t index = 77;
+        fsc_status status;
+        switch (draw(0, 6) / 2) {
+        case 0: status = on_systems(MAYBE(out), MAYBE(&index)); break;
+        case 1: status = on_solvers(MAYBE(out)); break;
+        case 2: status = on_tasks(MAYBE(out), MAYBE(&index)); break;
+        default: status = on_the_rest();
+        }
+        CHECK(status > FSC_ERROR_MEMORY && status <= FSC_NOT_PLACED);
+        seen[status - FSC_ERROR_INTERNAL]++;
+        if (status < 0) {
+            CHECK(*fsc_last_error() && out[0] == 77 && out[1] == 77 && out[2] == 77 && index == 77);
+            CHECK(sizes[0] == fsc_system_size(sys) && sizes[1] == fsc_taskset_size(set));
+            CHECK(sizes[2] == fsc_timetable_size(table));
+        }
+    }
+    for (fsc_status status = FSC_ERROR_UNSUPPORTED; status <= FSC_UNBOUNDED; status++) {
+        CHECK(seen[status - FSC_ERROR_INTERNAL] > 0);
+    }
+    fsc_options_free(options);
+    fsc_system_free(sys);
+    fsc_solver_free(solver);
+    fsc_result_free(result);
+    fsc_taskset_free(set);
+    fsc_analysis_free(analysis);
+    fsc_timetable_free(table);
+    fsc_placement_free(placement);
+    fsc_dda_free(dda);
+    return 0;
+}

@@ -1,0 +1,209 @@
+//! The arguments.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use fuzzy_congruences::realtime::ResponseMethod;
+use fuzzy_congruences::{BigInt, Method, Rational};
+
+use crate::input::{Format, Mark, Quantity};
+use crate::limits::Limits;
+
+/// Finds, exactly, when several periodic windows are all open; and answers a scheduler's questions
+#[derive(Parser)]
+#[command(
+    name = "fsc",
+    version,
+    after_help = "Exit status: 0 yes, 1 no (infeasible, unschedulable, not placed), 2 bad input or usage, 3 limit reached."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Find an s whose remainder by each modulus lies in that modulus's window
+    #[command(after_help = "\
+Columns: modulus,low,high or modulus,remainder; optional name and group.
+A window may wrap: 10,8,12 is 8, 9, 0, 1, 2. Modulus 0 means low <= s <= high.
+Rows that share a group are alternatives.
+
+Example:
+  printf 'modulus,low,high\\n14,5,6\\n13,7,12\\n' | fsc solve -")]
+    Solve(Solve),
+    /// Worst-case response times under preemptive fixed priorities
+    #[command(after_help = "\
+Columns: period,wcet; optional name, deadline, jitter, blocking, priority and processor.
+Without priorities, shorter deadlines come first. The response runs from the nominal arrival.
+
+Example:
+  printf 'period,wcet\\n10 ms,2.5 ms\\n25 ms,900us\\n' | fsc rta -")]
+    Rta(Rta),
+    /// Offsets for strictly periodic tasks that must never overlap
+    #[command(after_help = "\
+Columns: period,wcet; optional name, offset and processor. A given offset is kept, so a file
+with all offsets is checked.")]
+    Place(Place),
+    /// The paper's linear-time Reveal algorithm
+    #[command(
+        after_help = "Columns: period,wcet; optional jitter, name and processor. Periods are harmonic and descend."
+    )]
+    Reveal(Plain),
+    /// Directed Diophantine approximation: the least Q with every Q*alpha at most epsilon above an integer
+    #[command(after_help = "Example:\n  fsc dda --alpha 1/3,2/7 --max 100 --epsilon 1/6")]
+    Dda(Dda),
+    /// The least s >= 0, and integers x, with s + capacity * x >= demand in every row
+    #[command(
+        after_help = "Columns: capacity,demand (or a,b), as integers, decimals or fractions; optional name."
+    )]
+    Mixing(Plain),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// What every command on a file takes.
+#[derive(Args)]
+pub struct Plain {
+    /// A table, or - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub format: Format,
+}
+
+fn time(text: &str) -> Result<Quantity, String> {
+    let value = Quantity::parse(text, Mark::Point).map_err(|problem| format!("it {problem}"))?;
+    if value.unit.is_some_and(|unit| unit.is_rate) || text.contains(',') {
+        return Err("write a time, with a decimal point and no commas".into());
+    }
+    Ok(value)
+}
+
+fn named<T: Copy + Send + Sync + 'static>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(all.iter().map(move |value| name(*value))).try_map(move |text| {
+        all.iter().copied().find(|value| name(*value) == text).ok_or("unknown")
+    })
+}
+
+#[derive(Args)]
+pub struct Solve {
+    /// Where the search starts
+    #[arg(long, value_name = "A", default_value = "0", allow_hyphen_values = true, value_parser = time)]
+    pub from: Quantity,
+    /// Where it ends, inclusive [default: no end; for --max and --count, one period]
+    #[arg(long, value_name = "B", allow_hyphen_values = true, value_parser = time)]
+    pub to: Option<Quantity>,
+    /// Find the greatest solution instead of the least
+    #[arg(long)]
+    pub max: bool,
+    /// Also count the solutions
+    #[arg(long)]
+    pub count: bool,
+    /// Ask for an s with all of s .. s+D-1 solutions
+    #[arg(long, value_name = "D", allow_hyphen_values = true, value_parser = time)]
+    pub length: Option<Quantity>,
+    /// The algorithm; projection and shared-factor answer feasibility alone
+    #[arg(long, value_name = "M", default_value = "auto", value_parser = named(Method::ALL, Method::name))]
+    pub method: Method,
+    /// Also give an x for each constraint with low <= s + modulus * x <= high
+    #[arg(long)]
+    pub witness: bool,
+    /// If there is no solution, name a minimal set of conflicting rows [default]
+    #[arg(long, overrides_with = "no_explain")]
+    explain: bool,
+    /// Do not look for the conflicting rows
+    #[arg(long)]
+    pub no_explain: bool,
+    /// Draw each constraint's windows around the solution
+    #[arg(long, value_name = "FILE")]
+    pub svg: Option<PathBuf>,
+    #[command(flatten)]
+    pub input: Plain,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(ValueEnum, Clone, Copy)]
+pub enum Order {
+    /// The smaller number is the higher priority
+    Ascending,
+    /// The larger number is the higher priority
+    Descending,
+}
+
+const RESPONSE_METHODS: &[ResponseMethod] = &[
+    ResponseMethod::Auto,
+    ResponseMethod::ClosedForm,
+    ResponseMethod::Iteration,
+    ResponseMethod::Reveal,
+];
+
+#[derive(Args)]
+pub struct Rta {
+    /// How to read the priority column
+    #[arg(long, value_name = "ORDER", default_value = "ascending")]
+    pub priority_order: Order,
+    /// The algorithm; closed-form and reveal need harmonic periods
+    #[arg(long, value_name = "M", default_value = "auto", value_parser = named(RESPONSE_METHODS, ResponseMethod::name))]
+    pub method: ResponseMethod,
+    /// Also give the largest wcet that each task could have, the others unchanged
+    #[arg(long)]
+    pub max_wcet: bool,
+    /// Draw the response times against the deadlines
+    #[arg(long, value_name = "FILE")]
+    pub svg: Option<PathBuf>,
+    /// Print the table as CSV
+    #[arg(long, conflicts_with = "json")]
+    pub csv: bool,
+    #[command(flatten)]
+    pub input: Plain,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Place {
+    /// Draw the timetable
+    #[arg(long, value_name = "FILE")]
+    pub svg: Option<PathBuf>,
+    /// Print the table as CSV
+    #[arg(long, conflicts_with = "json")]
+    pub csv: bool,
+    #[command(flatten)]
+    pub input: Plain,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+fn rational(text: &str) -> Result<Rational, fuzzy_congruences::Error> {
+    text.trim().parse()
+}
+
+#[derive(Args)]
+pub struct Dda {
+    /// Fractions or decimals, separated by commas
+    #[arg(long, required = true, value_delimiter = ',', allow_hyphen_values = true, value_parser = rational)]
+    pub alpha: Vec<Rational>,
+    /// The largest Q
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    pub max: BigInt,
+    /// Strictly between 0 and 1
+    #[arg(long, allow_hyphen_values = true, value_parser = rational)]
+    pub epsilon: Rational,
+    /// Print the reduced system as CSV, for `fsc solve`, instead of solving it
+    #[arg(long, conflicts_with = "json")]
+    pub emit: bool,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub limits: Limits,
+}

@@ -1,0 +1,127 @@
+//! The rows of a table as tasks, split by processor.
+
+use std::collections::HashMap;
+
+use fuzzy_congruences::Error;
+use fuzzy_congruences::realtime::Task;
+
+use crate::Failure;
+use crate::args::Plain;
+use crate::input::{Clock, Fault, Field, Rates, Schema, Table};
+use crate::output::Grid;
+
+pub struct Tasks {
+    pub table: Table,
+    pub clock: Clock,
+    /// In file order.
+    pub tasks: Vec<Task>,
+    pub offsets: Vec<Option<i64>>,
+    /// The rows of each processor.
+    pub processors: Vec<Vec<usize>>,
+}
+
+impl Tasks {
+    pub fn load(input: &Plain, optional: &'static [Field], rates: Rates) -> Result<Self, Failure> {
+        let schema = Schema { required: &[&[Field::Period, Field::Wcet]], optional };
+        let (table, (clock, (tasks, offsets), processors)) = input.load(&schema, |table| {
+            let clock = Clock::new(table, &input.format, rates, &[])?;
+            let rows = (0..table.len())
+                .map(|row| Ok((task(table, &clock, row)?, clock.word(table, row, Field::Offset)?)));
+            let rows = rows.collect::<Result<(Vec<_>, Vec<_>), Fault>>()?;
+            if table.len() == 0 {
+                table.notes.push("there are no tasks below the header".into());
+            }
+            Ok((clock, rows, processors(table)))
+        })?;
+        Ok(Self { table, clock, tasks, offsets, processors })
+    }
+
+    pub fn name(&self, row: usize) -> String {
+        self.table.text(row, Field::Name).map_or_else(|| format!("task{}", row + 1), Into::into)
+    }
+
+    pub fn processor(&self, row: usize) -> Option<&str> {
+        self.table.text(row, Field::Processor)
+    }
+
+    /// The name, with the processor if there are several.
+    pub fn label(&self, row: usize) -> String {
+        match self.processor(row).filter(|_| self.processors.len() > 1) {
+            Some(processor) => format!("{} [{processor}]", self.name(row)),
+            None => self.name(row),
+        }
+    }
+
+    pub fn rows(&self) -> std::ops::Range<usize> {
+        0..self.tasks.len()
+    }
+
+    /// The columns that every table of tasks starts with.
+    pub fn grid(&self) -> Grid {
+        let mut grid = Grid::default();
+        grid.text("name", self.rows().map(|row| self.name(row)));
+        if self.rows().any(|row| self.processor(row).is_some()) {
+            grid.text("processor", self.rows().map(|row| self.processor(row).unwrap_or_default()));
+        }
+        self.add_times(&mut grid, "period", |row| Some(self.tasks[row].period));
+        self.add_times(&mut grid, "wcet", |row| Some(self.tasks[row].wcet));
+        grid
+    }
+
+    pub fn add_times(&self, grid: &mut Grid, heading: &str, time: impl Fn(usize) -> Option<i64>) {
+        let cell = |row| time(row).map_or("-".into(), |time| self.clock.show_word(time));
+        grid.numbers(&self.clock.heading(heading), self.rows().map(cell));
+    }
+
+    /// The library's complaint about one of these rows, with its place in the file.
+    pub fn failure(&self, input: &Plain, rows: &[usize], error: Error) -> Failure {
+        let Error::InvalidTask { index, reason, .. } = error else {
+            return Failure(input.about(error));
+        };
+        let field = if reason.contains("utilisation") { Field::Wcet } else { Field::Period };
+        let problem = format!("of task {}: {reason}", self.name(rows[index]));
+        input.failure(self.table.fault(rows[index], field, &problem))
+    }
+}
+
+fn task(table: &Table, clock: &Clock, row: usize) -> Result<Task, Fault> {
+    let at_least = |field: Field, least: i64| match clock.word(table, row, field)? {
+        Some(time) if time < least => {
+            let rule = if least > 0 { "must be positive" } else { "must not be negative" };
+            let owner = table
+                .text(row, Field::Name)
+                .map(|name| format!(" in task {}", crate::input::excerpt(name)));
+            Err(table.fault(row, field, &format!("{rule}{}", owner.unwrap_or_default())))
+        }
+        time => Ok(time),
+    };
+    let period = table.required(row, Field::Period, at_least(Field::Period, 1)?)?;
+    let priority = i64::try_from(&table.integer(row, Field::Priority)?.unwrap_or_default());
+    Ok(Task {
+        period,
+        wcet: table.required(row, Field::Wcet, at_least(Field::Wcet, 1)?)?,
+        deadline: at_least(Field::Deadline, 1)?.unwrap_or(period),
+        jitter: at_least(Field::Jitter, 0)?.unwrap_or(0),
+        blocking: at_least(Field::Blocking, 0)?.unwrap_or(0),
+        priority: priority
+            .map_err(|_| table.fault(row, Field::Priority, "does not fit 64 bits"))?,
+    })
+}
+
+fn processors(table: &mut Table) -> Vec<Vec<usize>> {
+    let (mut processors, mut index_of) = (Vec::<Vec<usize>>::new(), HashMap::new());
+    for row in 0..table.len() {
+        // Splitting what is one processor would hide interference, so "CPU1" is "cpu1", "1.0" is "1".
+        let number =
+            table.integer(row, Field::Processor).ok().flatten().map(|number| number.to_string());
+        let key = number.or_else(|| table.text(row, Field::Processor).map(str::to_lowercase));
+        let index = *index_of.entry(key).or_insert(processors.len());
+        processors.resize_with(processors.len().max(index + 1), Vec::new);
+        processors[index].push(row);
+    }
+    if let Some(index) = index_of.get(&None).filter(|_| processors.len() > 1) {
+        let problem = "names no processor; such tasks are taken to share one of their own";
+        table.notes.push(table.fault(processors[*index][0], Field::Processor, problem).to_string());
+    }
+    processors
+}

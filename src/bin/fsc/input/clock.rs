@@ -1,0 +1,191 @@
+//! Puts all times of a table on one integer scale, exactly, and prints results in the user's unit.
+
+use fuzzy_congruences::BigInt;
+
+use super::number::power_of_ten;
+use super::{Fault, Field, Format, Quantity, Table, Unit};
+
+/// A rate whose period needs more decimal places than this, in seconds, counts as inexact.
+const MOST_PLACES: i32 = 12;
+
+/// What to do with a rate such as 60 Hz, whose period has no finite decimal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rates {
+    /// Shorten the period: more frequent jobs can only do more harm.
+    RoundDown,
+    /// The question has no safe side.
+    Refuse,
+}
+
+/// One tick is `10^exponent` seconds; or, without units, that much of whatever the file counts.
+#[derive(Clone, Debug)]
+pub struct Clock {
+    exponent: i32,
+    /// The unit that results are printed in.
+    unit: Option<Unit>,
+    /// The unit of values that have none.
+    assumed: Option<Unit>,
+    /// Whether some period was rounded.
+    pub rounded: bool,
+}
+
+fn zero() -> BigInt {
+    BigInt::from(0)
+}
+
+/// The period of a positive rate in ticks of `10^exponent` seconds, and whether that is exact.
+fn period_in_ticks(rate: &Quantity, unit: Unit, exponent: i32) -> (BigInt, bool) {
+    let shift = -exponent - rate.exponent - unit.exponent;
+    let (top, bottom) = (power_of_ten(shift.max(0)), &rate.digits * &power_of_ten(shift.min(0)));
+    (&top / &bottom, &top % &bottom == zero())
+}
+
+impl Clock {
+    /// The coarsest scale on which the table's times, and the `extra` ones, are whole.
+    pub fn new(
+        table: &mut Table,
+        format: &Format,
+        rates: Rates,
+        extra: &[&Quantity],
+    ) -> Result<Self, Fault> {
+        let mut clock = Self { exponent: 0, unit: None, assumed: format.unit, rounded: false };
+        let mut fields: Vec<_> = table.fields().filter(|field| field.is_time()).collect();
+        fields.sort_by_key(|field| *field as u8);
+        let (mut bare, mut inexact, mut has_rate) = (None, Vec::new(), false);
+        for &field in &fields {
+            for row in 0..table.len() {
+                let Some(value) = table.quantity(row, field)? else { continue };
+                let unit = value.unit.or(format.unit);
+                match unit {
+                    None if value.digits == zero() => {}
+                    None => bare = bare.or(Some((row, field))),
+                    Some(unit) if !unit.is_rate => clock.unit = clock.unit.or(Some(unit)),
+                    Some(_) if !matches!(field, Field::Period | Field::Modulus) => {
+                        return Err(table.fault(
+                            row,
+                            field,
+                            "is a rate, and only a period can be one",
+                        ));
+                    }
+                    Some(_) if value.digits <= zero() => {
+                        return Err(table.fault(row, field, "must be positive"));
+                    }
+                    Some(unit) => {
+                        has_rate = true;
+                        let exact = (-MOST_PLACES..=0)
+                            .rev()
+                            .find(|at| period_in_ticks(&value, unit, *at).1);
+                        if exact.is_none() && rates == Rates::Refuse {
+                            return Err(table.fault(
+                                row,
+                                field,
+                                "has no exact period, and here no rounding is safe",
+                            ));
+                        }
+                        inexact.extend(exact.is_none().then_some((row, field)));
+                        clock.exponent =
+                            clock.exponent.min(exact.unwrap_or(Unit::NANOSECOND.exponent));
+                        continue;
+                    }
+                }
+                clock.refine(&value, unit);
+            }
+        }
+        clock.unit = format.unit.or(clock.unit).or(has_rate.then_some(Unit::MILLISECOND));
+        if let (Some((row, field)), Some(_)) = (bare, clock.unit) {
+            return Err(table.fault(
+                row,
+                field,
+                "has no unit, while other times have; add one, or give it with --unit",
+            ));
+        }
+        clock.assumed = clock.unit;
+        extra.iter().for_each(|value| clock.refine(value, value.unit.or(clock.unit)));
+        clock.check_labels(table, &fields)?;
+        clock.rounded = !inexact.is_empty();
+        for (row, field) in inexact {
+            let period = clock.show_with_unit(&clock.ticks(table, row, field)?.unwrap_or_default());
+            let note = table.fault(
+                row,
+                field,
+                &format!("has no exact period; rounded down to {period}, the safe side"),
+            );
+            table.notes.push(note.to_string());
+        }
+        Ok(clock)
+    }
+
+    fn refine(&mut self, value: &Quantity, unit: Option<Unit>) {
+        self.exponent = self.exponent.min(value.exponent + unit.map_or(0, |unit| unit.exponent));
+    }
+
+    /// Units that are not known, such as `(cycles)`, are fine as long as no other one is in use.
+    fn check_labels(&self, table: &Table, fields: &[Field]) -> Result<(), Fault> {
+        let headings = fields.iter().filter_map(|field| table.heading(*field));
+        let mut labelled = headings.filter(|heading| heading.label.is_some());
+        let Some(first) = labelled.next() else { return Ok(()) };
+        if self.unit.is_some() || labelled.any(|other| other.label != first.label) {
+            let heading = super::excerpt(&first.text);
+            return Err(Fault::new(format!(
+                "the unit of column \"{heading}\" is unknown, and differs from that of another; use s, ms, us, ns, ps or Hz"
+            )));
+        }
+        Ok(())
+    }
+
+    /// A value of the table, or one of the `extra` ones, in ticks.
+    pub fn convert(&self, value: &Quantity) -> BigInt {
+        match value.unit.or(self.assumed) {
+            Some(unit) if unit.is_rate => period_in_ticks(value, unit, self.exponent).0,
+            unit => match value.exponent + unit.map_or(0, |unit| unit.exponent) - self.exponent {
+                0 => value.digits.clone(),
+                shift => &value.digits * &power_of_ten(shift),
+            },
+        }
+    }
+
+    pub fn ticks(&self, table: &Table, row: usize, field: Field) -> Result<Option<BigInt>, Fault> {
+        Ok(table.quantity(row, field)?.map(|value| self.convert(&value)))
+    }
+
+    /// [`Clock::ticks`] in 64 bits.
+    pub fn word(&self, table: &Table, row: usize, field: Field) -> Result<Option<i64>, Fault> {
+        let narrow = |ticks: BigInt| {
+            let step = self.show_with_unit(&1.into());
+            i64::try_from(&ticks).map_err(|_| {
+                table.fault(row, field, &format!("does not fit 64 bits in steps of {step}"))
+            })
+        };
+        self.ticks(table, row, field)?.map(narrow).transpose()
+    }
+
+    pub fn unit(&self) -> Option<&'static str> {
+        self.unit.map(|unit| unit.name)
+    }
+
+    /// Ticks as an exact decimal in the user's unit.
+    pub fn show(&self, ticks: &BigInt) -> String {
+        let shift = self.exponent - self.unit.map_or(0, |unit| unit.exponent);
+        if shift >= 0 {
+            return (ticks * &power_of_ten(shift)).to_string();
+        }
+        let (text, places) = (ticks.to_string(), shift.unsigned_abs() as usize);
+        let (sign, digits) = text.split_at(usize::from(text.starts_with('-')));
+        let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + digits;
+        let (whole, fraction) = digits.split_at(digits.len() - places);
+        format!("{sign}{whole}.{}", fraction.trim_end_matches('0')).trim_end_matches('.').into()
+    }
+
+    pub fn show_word(&self, ticks: i64) -> String {
+        self.show(&ticks.into())
+    }
+
+    pub fn show_with_unit(&self, ticks: &BigInt) -> String {
+        self.unit().into_iter().fold(self.show(ticks), |number, unit| format!("{number} {unit}"))
+    }
+
+    /// A heading for a column of times.
+    pub fn heading(&self, name: &str) -> String {
+        self.unit().map_or(name.into(), |unit| format!("{name} ({unit})"))
+    }
+}

@@ -1,0 +1,98 @@
+//! The one reader of tables, for files as people save or type them.
+//!
+//! `decode` makes text of bytes, `header` finds the header and the separator, `records` cuts rows
+//! into cells, `columns` says what each column means, and `number` and `clock` read the values.
+
+mod clock;
+mod columns;
+mod decode;
+mod header;
+mod number;
+mod records;
+mod table;
+mod unit;
+
+use std::fmt;
+
+use clap::{Args, ValueEnum};
+pub use clock::{Clock, Rates};
+pub use columns::{Field, Schema};
+pub use number::{Mark, Quantity};
+pub use table::Table;
+pub use unit::Unit;
+
+/// How to read a file, where it does not say so itself.
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Reading the file")]
+pub struct Format {
+    /// Read the column HEADER as FIELD, as in period=P; ignore=HEADER drops a column
+    #[arg(long = "column", value_name = "FIELD=HEADER", value_parser = columns::parse_mapping)]
+    pub columns: Vec<(Option<Field>, String)>,
+    /// The decimal mark; the other one then groups thousands
+    #[arg(long, value_name = "MARK")]
+    pub decimal: Option<Mark>,
+    /// The unit of times that have none: s, ms, us, ns or ps
+    #[arg(long, value_parser = unit::parse_time_unit)]
+    pub unit: Option<Unit>,
+    /// What separates the cells [default: found from the header]
+    #[arg(long)]
+    pub separator: Option<Separator>,
+    /// The encoding, such as windows-1250 [default: UTF-8 or UTF-16, else Windows-1252]
+    #[arg(long, value_parser = decode::parse_encoding)]
+    pub encoding: Option<&'static encoding_rs::Encoding>,
+}
+
+#[derive(ValueEnum, Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Separator {
+    Comma,
+    Semicolon,
+    Tab,
+    Pipe,
+    /// Columns aligned with blanks
+    Spaces,
+}
+
+/// What is wrong with a file, and where.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Fault {
+    pub line: Option<usize>,
+    /// The number from 1, and the header.
+    pub column: Option<(usize, String)>,
+    pub message: String,
+}
+
+impl Fault {
+    pub fn new(message: impl Into<String>) -> Self {
+        Self { line: None, column: None, message: message.into() }
+    }
+
+    pub fn on_line(line: usize, message: impl Into<String>) -> Self {
+        Self { line: Some(line), ..Self::new(message) }
+    }
+
+    pub fn in_cell(line: usize, column: usize, header: &str, message: impl Into<String>) -> Self {
+        Self { column: Some((column + 1, excerpt(header))), ..Self::on_line(line, message) }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.line, &self.column) {
+            (Some(line), Some((column, header))) if !header.is_empty() => {
+                write!(f, "line {line}, column {column} ({header}): ")?;
+            }
+            (Some(line), Some((column, _))) => write!(f, "line {line}, column {column}: ")?,
+            (Some(line), None) => write!(f, "line {line}: ")?,
+            (None, _) => {}
+        }
+        f.write_str(&self.message)
+    }
+}
+
+/// Text from a file, short enough for a message.
+pub fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((cut, _)) => format!("{}...", &text[..cut]),
+        None => text.into(),
+    }
+}

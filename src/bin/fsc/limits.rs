@@ -1,0 +1,94 @@
+//! Limits on a whole command, progress on a terminal, and Ctrl-C.
+
+use std::io::{IsTerminal, Write};
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use fuzzy_congruences::{MAX_THREADS, Options, Progress};
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+/// When progress was last drawn, in tenths of a second; 0 if the line is clear.
+static DRAWN_AT: AtomicU64 = AtomicU64::new(0);
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub struct Limits {
+    /// Give up after this long; it lifts the default work budget
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+    /// Give up after this many work units, the same on every run [default: 400000000, some seconds]
+    #[arg(long, value_name = "UNITS")]
+    work_budget: Option<u64>,
+    /// The most memory for tables
+    #[arg(long, value_name = "MIB", default_value_t = Options::DEFAULT_MEMORY_CAP >> 20)]
+    memory_cap: usize,
+    /// Threads for the sieve
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=MAX_THREADS as i64))]
+    threads: u8,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or("write a number of seconds that is not negative")
+}
+
+impl Limits {
+    /// Starts the clock, and from here on Ctrl-C stops a search instead of the program.
+    pub fn start(&self) -> Options {
+        // Without the handler, Ctrl-C still ends the program.
+        _ = ctrlc::set_handler(|| {
+            if INTERRUPTED.swap(true, Relaxed) {
+                std::process::exit(130);
+            }
+        });
+        let (start, time_limit, on_terminal) =
+            (Instant::now(), self.time_limit, std::io::stderr().is_terminal());
+        let default_budget =
+            if time_limit.is_some() { u64::MAX } else { Options::DEFAULT_WORK_BUDGET };
+        Options::new()
+            .work_budget(self.work_budget.unwrap_or(default_budget))
+            .memory_cap(self.memory_cap.saturating_mul(1 << 20))
+            .threads(self.threads.into())
+            // One deadline for all calls of the command, where a time limit would be one for each.
+            .on_progress(move |progress| {
+                let elapsed = start.elapsed();
+                if on_terminal {
+                    draw(progress, elapsed);
+                }
+                match INTERRUPTED.load(Relaxed) || time_limit.is_some_and(|limit| elapsed >= limit)
+                {
+                    true => ControlFlow::Break(()),
+                    false => ControlFlow::Continue(()),
+                }
+            })
+    }
+}
+
+fn draw(progress: Progress, elapsed: Duration) {
+    let tenths = elapsed.as_millis() as u64 / 100;
+    if tenths >= 5 && DRAWN_AT.swap(tenths, Relaxed) != tenths {
+        let at = progress
+            .position
+            .map(|at| format!(", at {}", crate::output::abridged(&at.to_string())));
+        let line = format!(
+            "searching for {:.1} s{}; Ctrl-C stops",
+            elapsed.as_secs_f64(),
+            at.unwrap_or_default()
+        );
+        _ = write!(std::io::stderr(), "\r{line:<76}");
+    }
+}
+
+/// Makes room for the result.
+pub fn clear_progress() {
+    if DRAWN_AT.swap(0, Relaxed) != 0 {
+        _ = write!(std::io::stderr(), "\r{:79}\r", "");
+    }
+}
+
+/// Why a search stopped.
+pub fn cause() -> &'static str {
+    if INTERRUPTED.load(Relaxed) { "interrupted" } else { "limit reached" }
+}
