@@ -585,7 +585,7 @@ const char *fsc_method_name(int32_t method);
 const char *fsc_response_method_name(int32_t method);
 
 /**
- * Default options: automatic methods, 10^9 work units, no time limit, 256 MiB, one thread.
+ * Default options: automatic methods, 4*10^8 work units, no time limit, 256 MiB, one thread.
  */
 fsc_status fsc_options_new(struct fsc_options **out);
 

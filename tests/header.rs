@@ -13,7 +13,7 @@ fn path(file: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(file)
 }
 
-/// Compares with a committed file, or with `FSC_BLESS` set writes it.
+/// A committed file, which is first overwritten with `text` if `FSC_BLESS` is set.
 fn bless(file: &str, text: &str) -> String {
     if std::env::var_os("FSC_BLESS").is_some() {
         std::fs::write(path(file), text).unwrap();
@@ -186,6 +186,19 @@ fn enum_values_name_their_methods() {
         }
     }
     assert_eq!(methods, Method::ALL.len());
+}
+
+#[test]
+fn the_cpp_binding_calls_every_function() {
+    let files = std::fs::read_dir(path("bindings/cpp/fsc")).unwrap();
+    let source: String =
+        files.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap()).collect();
+    let code = source.lines().filter_map(|line| line.split("//").next());
+    let words: Vec<_> =
+        code.flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_')).collect();
+    let declared = declarations(&by_bindgen());
+    let functions = declared.keys().filter_map(|name| name.strip_prefix("function "));
+    assert_eq!(functions.filter(|name| !words.contains(name)).collect::<Vec<_>>(), [""; 0]);
 }
 
 /// The lines of the baseline that the ABI no longer has.

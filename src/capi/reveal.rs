@@ -33,8 +33,8 @@ fn found_or<T>(
 
 /// The paper's Algorithm 2, in linear time. Only period, wcet and jitter are read.
 ///
-/// Periods must descend and be harmonic, and all tasks but the last must have a utilisation below
-/// 1. `x` gets `count` values, the first of them 1. With `FSC_INFEASIBLE`, `*failed` is the task
+/// Periods must descend and be harmonic, and all tasks but the last must leave some idle time.
+/// `x` gets `count` values, the first of them 1. With `FSC_INFEASIBLE`, `*failed` is the task
 /// whose variable has no value; `failed` may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn fsc_reveal(

@@ -228,22 +228,30 @@ fn align<'a>(
     headings: &[Range<usize>],
     number: usize,
 ) -> Result<Vec<&'a str>, Fault> {
-    let candidates = [tokens(line, 2), tokens(line, 1)];
-    if let Some(tokens) = candidates.iter().find(|tokens| tokens.len() == headings.len()) {
-        return Ok(tokens.iter().map(|(text, _)| *text).collect());
-    }
-    let by_position = |tokens: &Vec<Token<'a>>| {
+    let (wide, narrow) = (tokens(line, 2), tokens(line, 1));
+    let by_count = |tokens: &[Token<'a>]| {
+        (tokens.len() == headings.len()).then(|| tokens.iter().map(|(text, _)| *text).collect())
+    };
+    let by_position = |tokens: &[Token<'a>], flush: bool| {
         let mut cells = vec![""; headings.len()];
         for (text, covered) in tokens {
             let first = headings.partition_point(|heading| heading.end <= covered.start);
             let touched = headings.partition_point(|heading| heading.start < covered.end);
-            (touched == first + 1 && cells[first].is_empty()).then(|| cells[first] = text)?;
+            let heading = headings.get(first).filter(|_| touched == first + 1)?;
+            let fits = !flush || heading.start == covered.start || heading.end == covered.end;
+            (fits && cells[first].is_empty()).then(|| cells[first] = text)?;
         }
         Some(cells)
     };
-    let is_rule =
-        line.chars().all(|character| character.is_whitespace() || "-=+_".contains(character));
-    let cells = if is_rule { Some(vec![""]) } else { candidates.iter().find_map(by_position) };
+    if line.chars().all(|character| character.is_whitespace() || "-=+_".contains(character)) {
+        return Ok(vec![""]);
+    }
+    // A blank inside a name can make up for an empty cell, so neat alignment outranks counting.
+    let cells = by_count(&wide)
+        .or_else(|| by_position(&wide, true).filter(|_| wide.len() > 1))
+        .or_else(|| by_count(&narrow))
+        .or_else(|| by_position(&wide, false))
+        .or_else(|| by_position(&narrow, false));
     cells.ok_or_else(|| {
         let (count, text) = (headings.len(), excerpt(line.trim()));
         Fault::on_line(number, format!("\"{text}\" does not line up with the {count} columns of the header; write - in empty cells"))

@@ -1,11 +1,9 @@
 //! Reveal against exhaustive search and against its bounded mixing set.
 
-mod common;
-
 use std::cell::Cell;
 
-use common::tasks::revealable;
-use common::{for_seeds, pick, solver};
+use crate::common::tasks::revealable;
+use crate::common::{for_seeds, pick, solver};
 use fuzzy_congruences::realtime::{Revealed, Task, reveal, reveal_system};
 use fuzzy_congruences::{Error, Method};
 

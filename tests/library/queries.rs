@@ -1,8 +1,6 @@
 //! Every method and every query against brute force.
 
-mod common;
-
-use common::{Spec, edgy, for_seeds, general_moduli, harmonic_moduli, pick, solver};
+use crate::common::{Spec, edgy, for_seeds, general_moduli, harmonic_moduli, pick, solver};
 use fastrand::Rng;
 use fuzzy_congruences::{BigInt, Direction, Error, Method, Options, Solver, solve_with};
 

@@ -1,11 +1,9 @@
 //! Timetables and placement against a replay of the jobs of a hyperperiod.
 
-mod common;
-
 use std::cell::RefCell;
 
-use common::tasks::table;
-use common::{edgy, for_seeds, lcm, pick};
+use crate::common::tasks::table;
+use crate::common::{edgy, for_seeds, lcm, pick};
 use fastrand::Rng;
 use fuzzy_congruences::Options;
 use fuzzy_congruences::realtime::{

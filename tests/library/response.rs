@@ -1,11 +1,9 @@
 //! Response times against published figures, plain iteration, another crate, and a simulator.
 
-mod common;
-
 use std::cell::Cell;
 
-use common::tasks::{Periods, by_the_crate, demand, plain_iteration, task_set};
-use common::{for_seeds, lcm, pick};
+use crate::common::tasks::{Periods, by_the_crate, demand, plain_iteration, task_set};
+use crate::common::{for_seeds, lcm, pick};
 use fastrand::Rng;
 use fuzzy_congruences::realtime::{PriorityOrder, ResponseMethod, ResponseTime, Task, TaskSet};
 use fuzzy_congruences::{Error, Options};

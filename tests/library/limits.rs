@@ -1,13 +1,11 @@
 //! Budgets, time limits and cancelling: what is claimed at a limit is true, and can be resumed.
 
-mod common;
-
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use common::families::{coprime, family};
-use common::{for_seeds, pick};
+use crate::common::families::{coprime, family};
+use crate::common::{for_seeds, pick};
 use fuzzy_congruences::{BigInt, Direction, Error, Method, Options, Solver, System, solve_with};
 
 /// Far beyond any route.

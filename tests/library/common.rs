@@ -1,8 +1,9 @@
 //! Random systems, and their meaning by definition.
-#![allow(dead_code, reason = "each test program uses a part")]
 
+#[allow(dead_code, reason = "the rest is for the benchmarks")]
 #[path = "../../benches/support/families.rs"]
 pub mod families;
+#[allow(dead_code, reason = "the rest is for the benchmarks")]
 #[path = "../../benches/support/tasks.rs"]
 pub mod tasks;
 

@@ -1,8 +1,6 @@
 //! The reduction against direct search for Q, and the mixing set against its definition.
 
-mod common;
-
-use common::{big, for_seeds};
+use crate::common::{big, for_seeds};
 use fuzzy_congruences::appendix::{Dda, minimize_mixing_set};
 use fuzzy_congruences::{BigInt, Error, Options, Rational, Solver};
 

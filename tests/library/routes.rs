@@ -1,9 +1,7 @@
 //! Instances too large for brute force: known answers, and the routes against each other.
 
-mod common;
-
-use common::families::{case, coprime, family, harmonic, noisy, plain_loop};
-use common::{big, for_seeds, pick, solver};
+use crate::common::families::{case, coprime, family, harmonic, noisy, plain_loop};
+use crate::common::{big, for_seeds, pick, solver};
 use fuzzy_congruences::{
     BigInt, Constraint, Direction, Error, Method, Options, Report, Solver, System, solve,
 };
@@ -19,7 +17,7 @@ fn least(system: &System) -> Report<Option<BigInt>> {
 
 #[test]
 fn case_files_get_their_answers() {
-    let expected = include_str!("data/congruences.expected.csv");
+    let expected = include_str!("../data/congruences.expected.csv");
     assert_eq!(expected.lines().count(), 23);
     for (file, minimum) in expected.lines().skip(1).filter_map(|line| line.split_once(',')) {
         let constraints = case(file);

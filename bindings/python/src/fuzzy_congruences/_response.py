@@ -1,0 +1,163 @@
+"""Response times and admission under preemptive fixed priorities."""
+
+import ctypes
+from collections.abc import Iterable, Iterator
+from ctypes import byref, c_int64
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import SupportsIndex
+
+from ._convert import ask_word, position, words
+from ._errors import InvalidInput, Status, check
+from ._handle import Handle
+from ._native import RawResponse, lib
+from ._options import Options, ResponseMethod, watched
+
+
+@dataclass(frozen=True)
+class Task:
+    """A sporadic task. Times are 64-bit integers in one unit of your choice.
+
+    The deadline runs from the nominal arrival, and defaults to the period. Both it and the jitter
+    may exceed the period.
+    """
+
+    period: int
+    wcet: int
+    deadline: int | None = None
+    jitter: int = field(default=0, kw_only=True)
+    blocking: int = field(default=0, kw_only=True)
+    priority: int = field(default=0, kw_only=True)
+
+
+def task_array(tasks: Iterable[Task]) -> "ctypes.Array[c_int64]":
+    """An array of `fsc_task`, six integers each."""
+    values: list[int] = []
+    for task in tasks:
+        if task.deadline == 0:
+            raise InvalidInput("deadline must be positive, or None for the period")
+        values += (
+            task.period,
+            task.wcet,
+            task.deadline or 0,
+            task.jitter,
+            task.blocking,
+            task.priority,
+        )
+    return words(values, "a field of a task")
+
+
+class PriorityOrder(IntEnum):
+    """Which task runs first. Tasks of equal `priority` interfere with each other."""
+
+    DEADLINE_MONOTONIC = 0
+    """The shorter deadline, and then the task added earlier. `priority` is not read."""
+    ASCENDING = 1
+    """The smaller `priority`."""
+    DESCENDING = 2
+    """The larger `priority`."""
+
+
+@dataclass(frozen=True)
+class Response:
+    """The result for one task. The times are `None` unless `status` is `Status.OK`.
+
+    Attributes:
+        response: From the nominal arrival, so with the task's own jitter.
+        deadline_met: `None` if a limit left it open.
+    """
+
+    status: Status
+    response: int | None
+    response_from_release: int | None
+    slack: int | None
+    deadline_met: bool | None
+    method: ResponseMethod
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The results in the order of the set. `schedulable` is `None` if a limit left it open."""
+
+    schedulable: bool | None
+    responses: list[Response]
+
+
+def _verdict(status: int) -> bool | None:
+    return None if status == Status.LIMIT else check(status)
+
+
+def _response(analysis: Handle, index: int) -> Response:
+    raw = RawResponse()
+    status = Status(lib.fsc_analysis_response(analysis.pointer, index, byref(raw)))
+    exact = status == Status.OK
+    return Response(
+        status,
+        raw.response if exact else None,
+        raw.response_from_release if exact else None,
+        raw.slack if exact else None,
+        _verdict(raw.verdict),
+        ResponseMethod(raw.method),
+    )
+
+
+class TaskSet:
+    """Tasks that share one processor.
+
+    >>> tasks = TaskSet([Task(10, 3), Task(25, 5)])
+    >>> tasks.admits(Task(50, 30)), tasks.max_wcet(1)
+    (False, 16)
+    """
+
+    def __init__(
+        self, tasks: Iterable[Task] = (), order: PriorityOrder = PriorityOrder.DEADLINE_MONOTONIC
+    ) -> None:
+        self._handle = Handle(lib.fsc_taskset_free)
+        check(lib.fsc_taskset_new(PriorityOrder(order), byref(self._handle.pointer)))
+        for task in tasks:
+            self.add(task)
+
+    def add(self, task: Task) -> None:
+        """Appends a task."""
+        with self._handle.writing() as tasks:
+            check(lib.fsc_taskset_add(tasks, task_array([task])))
+
+    def __len__(self) -> int:
+        with self._handle.reading() as tasks:
+            return int(lib.fsc_taskset_size(tasks))
+
+    def __getitem__(self, index: SupportsIndex) -> Task:
+        raw = (c_int64 * 6)()
+        with self._handle.reading() as tasks:
+            check(lib.fsc_taskset_get(tasks, position(index, len(self)), raw))
+        return Task(raw[0], raw[1], raw[2], jitter=raw[3], blocking=raw[4], priority=raw[5])
+
+    def __iter__(self) -> Iterator[Task]:
+        return (self[index] for index in range(len(self)))
+
+    def __delitem__(self, index: SupportsIndex) -> None:
+        with self._handle.writing() as tasks:
+            check(lib.fsc_taskset_remove(tasks, position(index, len(self))))
+
+    def analyze(self, *, options: Options | None = None) -> Analysis:
+        """Every worst-case response time. Overload, overflow and limits show in the results."""
+        analysis = Handle(lib.fsc_analysis_free)
+        with self._handle.reading() as tasks, watched(options) as native:
+            check(lib.fsc_taskset_analyze(tasks, native, byref(analysis.pointer)))
+        responses = [_response(analysis, i) for i in range(lib.fsc_analysis_size(analysis.pointer))]
+        return Analysis(_verdict(lib.fsc_analysis_schedulable(analysis.pointer)), responses)
+
+    def schedulable(self, *, options: Options | None = None) -> bool:
+        """Whether every deadline is met. It stops at the first miss."""
+        with self._handle.reading() as tasks, watched(options) as native:
+            return check(lib.fsc_taskset_schedulable(tasks, native))
+
+    def admits(self, task: Task, *, options: Options | None = None) -> bool:
+        """Whether the set would be schedulable with this task added. The set is unchanged."""
+        with self._handle.reading() as tasks, watched(options) as native:
+            return check(lib.fsc_taskset_admits(tasks, task_array([task]), native))
+
+    def max_wcet(self, index: SupportsIndex, *, options: Options | None = None) -> int | None:
+        """The largest wcet of one task that keeps the set schedulable; `None` if not even 1."""
+        with self._handle.reading() as tasks, watched(options) as native:
+            return ask_word(lib.fsc_taskset_max_wcet, tasks, position(index, len(self)), native)

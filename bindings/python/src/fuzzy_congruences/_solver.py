@@ -1,0 +1,201 @@
+"""The prepared solver."""
+
+import operator
+from array import array
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from ctypes import byref, c_int64, c_uint64
+from typing import Any, SupportsIndex
+
+from ._buffers import borrowed, is_buffer, overlap
+from ._convert import WORD_MAX, Numbers, ask, decimal, fits, optional_decimal, words
+from ._errors import InvalidInput, NoSolution, Status, check
+from ._handle import Handle
+from ._native import lib
+from ._options import Method, Options, watched
+from ._system import Constraints, Report, System, report
+
+
+class Solver:
+    """A system, prepared once. It is immutable, and threads may query it at the same time.
+
+    Ranges include both ends. Each query has the limits of `options` to itself.
+
+    >>> solver = Solver([(10, 8, 12), (40, 15, 30)])
+    >>> solver.next(23), solver.prev(0), solver.count(0, 39), solver.first_run(20, 4)
+    (28, -10, 8, 58)
+    """
+
+    def __init__(self, system: System | Constraints, options: Options | None = None) -> None:
+        source = system if isinstance(system, System) else System(system)
+        with source._handle.reading() as pointer, watched(options) as native:
+            self._prepare(options, lib.fsc_solver_new, pointer, native)
+
+    def _prepare(
+        self, options: Options | None, function: Callable[..., int], *arguments: object
+    ) -> None:
+        self._handle, self._options = Handle(lib.fsc_solver_free), options
+        check(function(*arguments, byref(self._handle.pointer)))
+        self._route = Method(lib.fsc_solver_route(self._handle.pointer))
+
+    def _is_quick(self, *arguments: int) -> bool:
+        return self._route == Method.LADDER and fits(*arguments)
+
+    def _quick(self, function: Callable[..., int], *arguments: int) -> tuple[int | None] | None:
+        """The answer of a 64-bit call, where a ladder gives it at once and it fits."""
+        if not self._is_quick(*arguments):
+            return None
+        out = c_int64()
+        status = function(self._handle.pointer, *arguments, byref(out))
+        return None if status == Status.BEYOND_64_BITS else (out.value if check(status) else None,)
+
+    def _big(self, function: Callable[..., int], *arguments: SupportsIndex | None) -> Numbers:
+        with watched(self._options):
+            return ask(function, self._handle.pointer, *map(optional_decimal, arguments))
+
+    @property
+    def route(self) -> Method:
+        """The route that preparing chose. A search may move on from it; see `search`."""
+        return self._route
+
+    @property
+    def period(self) -> int:
+        """The least common multiple of all moduli but 0."""
+        quick = self._quick(lib.fsc_solver_period)
+        return (quick and quick[0]) or self._big(lib.fsc_solver_period_big).values[0]
+
+    def feasible(self, start: SupportsIndex = 0, end: SupportsIndex | None = None) -> bool:
+        """Whether there is a solution in the range. Every method answers this."""
+        with watched(self._options):
+            if operator.index(start) == 0 and end is None:
+                return check(lib.fsc_solver_feasible(self._handle.pointer))
+            return check(
+                lib.fsc_solver_feasible_big(
+                    self._handle.pointer, decimal(start), optional_decimal(end)
+                )
+            )
+
+    def next(self, start: SupportsIndex = 0, end: SupportsIndex | None = None) -> int | None:
+        """The least solution at or after `start`, and not after `end`."""
+        if end is None:
+            quick = self._quick(lib.fsc_solver_next, operator.index(start))
+        else:
+            quick = self._quick(lib.fsc_solver_least_in, operator.index(start), operator.index(end))
+        return quick[0] if quick else self.search(start, end).solution
+
+    def prev(self, start: SupportsIndex, end: SupportsIndex | None = None) -> int | None:
+        """The greatest solution at or before `start`, and not before `end`."""
+        if end is None:
+            quick = self._quick(lib.fsc_solver_prev, operator.index(start))
+        else:
+            quick = self._quick(
+                lib.fsc_solver_greatest_in, operator.index(end), operator.index(start)
+            )
+        return quick[0] if quick else self.search(start, end, downward=True).solution
+
+    def search(
+        self, start: SupportsIndex = 0, end: SupportsIndex | None = None, *, downward: bool = False
+    ) -> Report:
+        """`next` or `prev`, with the route and the work."""
+        return report(
+            self._big(lib.fsc_solver_prev_big if downward else lib.fsc_solver_next_big, start, end)
+        )
+
+    def least(self) -> int | None:
+        """The least solution that is not negative."""
+        quick = self._quick(lib.fsc_solver_least)
+        return quick[0] if quick else self.search().solution
+
+    def greatest(self) -> int | None:
+        """The greatest solution in `[0, period)`; with a modulus 0, in all of `s >= 0`."""
+        quick = self._quick(lib.fsc_solver_greatest)
+        return quick[0] if quick else self._big(lib.fsc_solver_greatest_big).first
+
+    def nth(self, k: SupportsIndex, start: SupportsIndex = 0) -> int | None:
+        """The solution with index `k`, from 0, among those at or after `start`."""
+        k, start = operator.index(k), operator.index(start)
+        quick = self._quick(lib.fsc_solver_nth, start, k) if k >= 0 else None
+        return quick[0] if quick else self._big(lib.fsc_solver_nth_big, start, k).first
+
+    def count(self, start: SupportsIndex, end: SupportsIndex) -> int:
+        """The number of solutions in the range."""
+        start, end, out = operator.index(start), operator.index(end), c_uint64()
+        if self._is_quick(start, end) and end - start < WORD_MAX:
+            check(lib.fsc_solver_count(self._handle.pointer, start, end, byref(out)))
+            return out.value
+        return self._big(lib.fsc_solver_count_big, start, end).values[0]
+
+    def _next_run(self, start: int, end: int) -> list[int]:
+        if not self._is_quick(start, end):
+            return self._big(lib.fsc_solver_next_run_big, start, end).values
+        first, last = c_int64(), c_int64()
+        found = check(
+            lib.fsc_solver_next_run(self._handle.pointer, start, end, byref(first), byref(last))
+        )
+        return [first.value, last.value] if found else []
+
+    def runs(self, start: SupportsIndex, end: SupportsIndex) -> Iterator[range]:
+        """The maximal runs of consecutive solutions, ascending and cut to the range."""
+        start, end = operator.index(start), operator.index(end)
+        while run := self._next_run(start, end):
+            start = run[1] + 1
+            yield range(run[0], start)
+
+    def with_run_length(self, length: SupportsIndex) -> "Solver":
+        """A solver for the `s` with all of `s .. s + length - 1` solutions of this one."""
+        length, solver, pointer = (
+            operator.index(length),
+            Solver.__new__(Solver),
+            self._handle.pointer,
+        )
+        with watched(self._options):
+            if fits(length):
+                solver._prepare(self._options, lib.fsc_solver_with_run_length, pointer, length)
+            else:
+                solver._prepare(
+                    self._options, lib.fsc_solver_with_run_length_big, pointer, decimal(length)
+                )
+        return solver
+
+    def first_run(self, start: SupportsIndex, length: SupportsIndex) -> int | None:
+        """The least `s >= start` that starts `length` consecutive solutions."""
+        quick = self._quick(lib.fsc_solver_first_run, operator.index(start), operator.index(length))
+        return quick[0] if quick else self.with_run_length(length).next(start)
+
+    def next_batch(self, starts: Any, out: Any = None, *, statuses: Any = None) -> Any:
+        """`next` from each start, in one call and in 64 bits.
+
+        Args:
+            starts: A contiguous buffer of int64, such as an `array("q")` or a NumPy array, which is
+                read in place. Any other iterable is copied.
+            out: A writable buffer of the same length, which may be `starts`.
+            statuses: A writable buffer of int32 for each query's `Status`. Without it, a query
+                that has no answer raises `NoSolution`, `Overflow` or `LimitReached`.
+
+        Returns:
+            `out`, or a new `array("q")`.
+        """
+        with ExitStack() as stack:
+            source = starts if is_buffer(starts) else words(starts, "a start")
+            read = stack.enter_context(borrowed(source, "starts", 8, writable=False))
+            out = array("q", [0]) * len(read) if out is None else out
+            written = stack.enter_context(borrowed(out, "out", 8, writable=True))
+            flags = range(0)
+            if statuses is not None:
+                flags = stack.enter_context(borrowed(statuses, "statuses", 4, writable=True))
+            if len(written) != len(read) or (statuses is not None and len(flags) != len(read)):
+                raise InvalidInput("starts, out and statuses must have one length")
+            if (
+                (read != written and overlap(read, written))
+                or overlap(flags, read)
+                or overlap(flags, written)
+            ):
+                raise InvalidInput("out may be starts itself, but no arrays may otherwise overlap")
+            stack.enter_context(watched(self._options))
+            pointer = self._handle.pointer
+            status = lib.fsc_solver_next_batch(
+                pointer, read.start, len(read), written.start, flags.start
+            )
+            if (status < 0 or statuses is None) and not check(status):
+                raise NoSolution("a start has no solution; pass statuses to see which")
+        return out

@@ -1,0 +1,88 @@
+"""The binding covers the C ABI, and its documentation runs."""
+
+import ctypes
+import doctest
+import importlib
+import importlib.metadata
+import pkgutil
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import fuzzy_congruences as fsc
+import pytest
+from fuzzy_congruences import _native
+
+PACKAGE = Path(fsc.__file__).parent
+HERE = Path(__file__).resolve().parent
+HEADER = HERE.parents[2] / "include" / "fsc.h"
+in_checkout = pytest.mark.skipif(not HEADER.exists(), reason="needs the C header")
+
+
+def header():
+    return re.sub(r"/\*.*?\*/|//[^\n]*", "", HEADER.read_text(), flags=re.S)
+
+
+def ctype(declaration):
+    if re.fullmatch(r"const char \*\w*", declaration):
+        return ctypes.c_char_p
+    if "*" in declaration or declaration.startswith("fsc_callback"):
+        return ctypes.c_void_p
+    name = declaration.split()[0].replace("fsc_status", "int32_t")
+    return {"void": None, "size_t": ctypes.c_size_t}.get(
+        name, getattr(ctypes, "c_" + name[:-2], None)
+    )
+
+
+@in_checkout
+def test_every_c_function_is_declared_as_in_the_header_and_used():
+    declared = {}
+    for result, name, listed in re.findall(
+        r"^([\w ]+[ *])(fsc_\w+)\((.*?)\);", header(), re.M | re.S
+    ):
+        arguments = [
+            ctype(argument.strip()) for argument in listed.split(",") if argument != "void"
+        ]
+        declared[name] = (ctype(result.strip()), arguments)
+    assert declared == _native.PROTOTYPES
+    source = "".join(path.read_text() for path in PACKAGE.glob("*.py"))
+    assert set(re.findall(r"lib\.(fsc_\w+)", source)) == set(declared)
+
+
+@in_checkout
+@pytest.mark.parametrize(
+    ("enum", "prefix"),
+    [
+        (fsc.Method, "METHOD"),
+        (fsc.ResponseMethod, "RESPONSE"),
+        (fsc.PriorityOrder, "PRIORITY"),
+        (fsc.Obstacle, "OBSTACLE"),
+    ],
+)
+def test_enums_match_the_header(enum, prefix):
+    values = re.findall(rf"FSC_{prefix}_(\w+) = (\d+)", header())
+    assert {member.name: member.value for member in enum} == {name: int(n) for name, n in values}
+
+
+def test_the_documentation_runs():
+    modules = [
+        importlib.import_module(f"{fsc.__name__}.{m.name}")
+        for m in pkgutil.iter_modules([str(PACKAGE)])
+        if m.name.startswith("_")
+    ]
+    results = [doctest.testmod(module) for module in [fsc, *modules]]
+    results.append(doctest.testfile(str(HERE.parent / "README.md"), module_relative=False))
+    assert (
+        sum(result.failed for result in results) == 0 < sum(result.attempted for result in results)
+    )
+
+
+def test_it_is_typed_versioned_and_needs_no_numpy():
+    assert (PACKAGE / "py.typed").exists()
+    assert fsc.__version__ == importlib.metadata.version("fuzzy-congruences")
+    script = """
+import sys, fuzzy_congruences as fsc
+print(fsc.Solver([(5, 3, 3)]).next_batch([4])[0], "numpy" in sys.modules)"""
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert printed.split() == ["8", "False"]
