@@ -709,8 +709,8 @@ uint64_t fsc_result_work(const struct fsc_result *result);
 /**
  * The paper's Algorithm 2, in linear time. Only period, wcet and jitter are read.
  *
- * Periods must descend and be harmonic, and all tasks but the last must have a utilisation below
- * 1. `x` gets `count` values, the first of them 1. With `FSC_INFEASIBLE`, `*failed` is the task
+ * Periods must descend and be harmonic, and all tasks but the last must leave some idle time.
+ * `x` gets `count` values, the first of them 1. With `FSC_INFEASIBLE`, `*failed` is the task
  * whose variable has no value; `failed` may be NULL.
  */
 fsc_status fsc_reveal(const struct fsc_task *tasks, size_t count, int64_t *x, size_t *failed);

@@ -15,6 +15,8 @@ use crate::{Error, Method};
 const CHEAP_UNROLLING: usize = 1 << 13;
 /// Beyond this many pairs of windows, a search beats one descent for each.
 const MOST_DESCENTS: usize = 1 << 10;
+/// More distinct moduli than this are not examined for shared factors.
+const MOST_ANALYSED: usize = 1 << 16;
 /// What preparing may spend on each test for infeasibility.
 const TEST_ALLOWANCE: u64 = 1 << 20;
 /// A search that has spent this much looks whether there is any solution at all.
@@ -104,7 +106,7 @@ impl Engine {
         };
 
         let mut core = None;
-        if find_core && (auto || method == Method::SharedFactor) {
+        if find_core && levels.len() <= MOST_ANALYSED && (auto || method == Method::SharedFactor) {
             let found =
                 meter.within(16 * TEST_ALLOWANCE, |meter| shared_factor::core(&levels, meter));
             core = found.ok().flatten();

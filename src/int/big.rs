@@ -135,9 +135,8 @@ impl Int for BigInt {
         usize::try_from(&(&self.0 >> shift)).expect("the index is small")
     }
     fn step_cost(&self) -> u64 {
-        // Most quotients in a search are short, so the cost grows far slower than the square.
-        let words = self.bits() as u64 / 64;
-        8 + 2 * words + words * words / 64
+        // Quotients in a search are short, so a division is linear in the length.
+        8 + self.bits() as u64 / 64
     }
     fn gcd(&self, other: &Self) -> Self {
         if self.0.is_zero() { other.clone() } else { Self((&self.0).gcd(&other.0).into()) }

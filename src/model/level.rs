@@ -159,8 +159,12 @@ impl Level<BigInt> {
     /// Up to `most` of the levels, the most selective first.
     pub fn narrowest(levels: &[Self], most: usize) -> Vec<&Self> {
         let mut ranked: Vec<_> = levels.iter().map(|level| (level.log2_density(), level)).collect();
-        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        ranked.into_iter().take(most).map(|(_, level)| level).collect()
+        if ranked.len() > most {
+            ranked.select_nth_unstable_by(most, |a, b| a.0.total_cmp(&b.0));
+            ranked.truncate(most);
+        }
+        ranked.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        ranked.into_iter().map(|(_, level)| level).collect()
     }
 }
 

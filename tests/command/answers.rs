@@ -69,7 +69,7 @@ fn the_readme_example() {
 #[test]
 fn a_conflict_is_given_by_rows_and_names() {
     let file =
-        "name,modulus,low,high,group\na,10,0,1,gate\nfree,7,0,3,\nb,10,4,4,gate\nclock,20,7,8,\n";
+        "name,modulus,low,high,group\na,10,0,1,gate\nfree,7,0,3,\nb,10,4,4,Gate\nclock,20,7,8,\n";
     let run = fsc("solve - --json --count", file);
     assert_eq!(
         (run.status, &run.json()["conflict"], &run.json()["count"]),

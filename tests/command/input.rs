@@ -62,6 +62,7 @@ fn titles_comments_and_decoration() {
         format!("Tasks, with period, wcet\n\n{header}\n{a}\n\n,,,\n{b}\n{c}"),
         format!("# a \"comment\n{header}\n{a} # remark, with a comma\n  # {a}\n\"# quoted, so\",,,\n{b}\n{c}\n\u{1a}"),
         format!("sep=,\n{header},\n{a},\n{b},\n{header},\n{c},\n"),
+        format!("```csv\n{header}\n{a}\n{}\n{c}\n```\n", b.replace("25", "２５")),
         format!("# {header}\n{a}\n{b}\n{c}\n"),
         format!("#,{header}\n1,{a}\n2,{b}\n3,{c}\n"),
         format!("{header},notes\n{a},\"two\nlines\"\n{b}\n{c},x\n"),
@@ -164,6 +165,10 @@ fn errors_give_the_place_and_the_text() {
     fsc("solve -", file("1.52874E+18")).refuses(&["rounded by a spreadsheet"]);
     fsc("solve -", file(&"1".repeat(20_001))).refuses(&["line 5", "20000 digits"]);
     fsc("solve -", "modulus,low\n1,2\n").refuses(&["line 1", "no high column"]);
+    for lost in ["#DIV/0!", "#N/A", "#####"] {
+        fsc("solve -", format!("modulus,low,high\n{lost},1,2\n"))
+            .refuses(&["line 2, column 1", lost]);
+    }
     fsc("solve -", "").refuses(&["empty"]);
     fsc("solve -", b"PK\x03\x04").refuses(&["save it as CSV"]);
     fsc("solve no/such.csv", "").refuses(&["no/such.csv"]);

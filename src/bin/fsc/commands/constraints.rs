@@ -23,19 +23,26 @@ impl Constraints {
         optional: &[Field::Name, Field::Group],
     };
 
-    pub fn new(table: &Table, clock: &Clock) -> Result<Self, Fault> {
+    pub fn new(table: &mut Table, clock: &Clock) -> Result<Self, Fault> {
         let mut constraints =
             Self { system: System::new(), first_rows: Vec::new(), groups: HashMap::new() };
         let mut first_of = HashMap::new();
         for row in 0..table.len() {
             let group = table.text(row, Field::Group);
-            let first = group.map_or(row, |group| *first_of.entry(group).or_insert(row));
+            let first =
+                group.map_or(row, |group| *first_of.entry(group.to_lowercase()).or_insert(row));
             if first == row {
                 constraints.first_rows.push(row);
             }
             if group.is_some() {
                 constraints.groups.entry(first).or_default().push(row);
             }
+        }
+
+        // A mistyped group turns an alternative into a demand.
+        let lone = constraints.groups.iter().filter(|(_, rows)| rows.len() == 1);
+        if let Some(row) = lone.map(|(first, _)| *first).min() {
+            table.notes.push(table.fault(row, Field::Group, "is a group of one row").to_string());
         }
 
         let value = |row: usize, field: Field| match clock.unit() {

@@ -129,7 +129,8 @@ pub struct Heading {
 }
 
 impl Heading {
-    pub fn new(text: &str) -> Self {
+    pub fn new(written: &str) -> Self {
+        let text = &*super::half_width(written);
         let bracketed = text.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '[']));
         let camel_case =
             || text.rfind(char::is_uppercase).filter(|at| *at > 1).map(|at| text.split_at(at));
@@ -145,7 +146,7 @@ impl Heading {
         let symbol =
             ["", "t", "c", "d", "j", "b", "o", "p", "wcet"].contains(&key_of(note).as_str());
         let label = (Unit::parse(note).is_none() && !symbol).then(|| note.to_lowercase());
-        Self { text: text.into(), key, unit, label }
+        Self { text: written.into(), key, unit, label }
     }
 
     fn is_called(&self, name: &str) -> bool {

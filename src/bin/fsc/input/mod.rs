@@ -89,6 +89,15 @@ impl fmt::Display for Fault {
     }
 }
 
+/// East Asian keyboards type digits and brackets in their full-width forms.
+fn half_width(text: &str) -> String {
+    let narrow = |character: char| match character {
+        '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(character) - 0xfee0) as u8),
+        _ => character,
+    };
+    text.chars().map(narrow).collect()
+}
+
 /// Text from a file, short enough for a message.
 pub fn excerpt(text: &str) -> String {
     match text.char_indices().nth(60) {

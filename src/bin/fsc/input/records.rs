@@ -8,8 +8,16 @@ use std::ops::Range;
 use super::decode::{MAX_LINE_BYTES, too_long};
 use super::{Fault, Separator, Unit, excerpt};
 
+/// What a spreadsheet writes in place of a value. Skipping such a row would lose it silently.
+const ERROR_VALUES: [&str; 7] =
+    ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+
 pub fn is_comment(line: &str) -> bool {
-    line.trim_start().starts_with('#')
+    let line = line.trim_start();
+    let overflowing_cell =
+        line.starts_with("###") && line.trim_start_matches('#').starts_with([',', ';']);
+    let is_error = || overflowing_cell || ERROR_VALUES.iter().any(|error| line.starts_with(error));
+    line.starts_with('#') && !is_error() || line.starts_with("```")
 }
 
 /// A remark after the last cell: `#` between blanks.

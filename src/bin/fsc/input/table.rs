@@ -71,6 +71,7 @@ impl Table {
         dialect.read(body, line + 1, width, true, |line, record| table.push(line, record))?;
         table.weigh_marks();
         table.note_ignored();
+        table.note_total();
         let numbered = |content: &str| {
             content
                 .trim_start()
@@ -158,6 +159,15 @@ impl Table {
         }
     }
 
+    fn note_total(&mut self) {
+        let Some(last) = self.len().checked_sub(1) else { return };
+        let name = self.text(last, Field::Name).unwrap_or_default().to_lowercase();
+        if matches!(name.trim_end_matches(':'), "total" | "totals" | "sum" | "grand total") {
+            let problem = "is read like any other row; if it only sums them up, put # before it";
+            self.notes.push(self.fault(last, Field::Name, problem).to_string());
+        }
+    }
+
     /// The number of data rows.
     pub fn len(&self) -> usize {
         self.lines.len()
@@ -206,6 +216,8 @@ impl Table {
     /// The number in a cell, with the heading's unit unless it has its own.
     pub fn quantity(&self, row: usize, field: Field) -> Result<Option<Quantity>, Fault> {
         let Some(cell) = self.text(row, field) else { return Ok(None) };
+        let narrowed = (!cell.is_ascii()).then(|| super::half_width(cell));
+        let cell = narrowed.as_deref().unwrap_or(cell);
         let quantity = match self.given_mark {
             None if cell.contains(['.', ',']) => {
                 let usual = (self.point_is_usual && !cell.contains(',')).then_some(Mark::Point);

@@ -38,18 +38,19 @@ pub struct Picture {
     omitted: usize,
 }
 
-/// Text cut to this many character cells, and escaped.
+/// Text cut to this many character cells, and escaped. Names often differ only at the end, so the
+/// middle goes.
 fn fitted(text: &str, cells: usize) -> String {
     let mut text = inert(text);
     if text.width() > cells {
-        let mut room = cells - 1;
-        text = text
-            .chars()
-            .take_while(|c| {
+        let within = |mut room: usize| {
+            move |c: &char| {
                 room.checked_sub(c.width().unwrap_or(0)).map(|left| room = left).is_some()
-            })
-            .collect();
-        text.push('…');
+            }
+        };
+        let tail: Vec<_> = text.chars().rev().take_while(within(cells / 2)).collect();
+        let head = text.chars().take_while(within((cells - 1) / 2));
+        text = head.chain(['…']).chain(tail.into_iter().rev()).collect();
     }
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -7,8 +7,8 @@ use crate::commands::Constraints;
 use crate::input::{Clock, Table};
 use crate::output::abridged;
 
-/// Up to this ratio between the moduli, the rows share one axis.
-const SHARED_RATIO: i64 = 40;
+/// Rows share one axis if none then shows more periods than this.
+const MOST_PERIODS: i64 = 40;
 
 fn magnitude(value: &BigInt) -> BigInt {
     value.clone().max(-value.clone())
@@ -38,7 +38,7 @@ fn visible(alternatives: &[Constraint<BigInt>], at: &BigInt, reach: &BigInt) -> 
         }
         let first = share(&start.rem_euclid(&modulus), &span) - cell / 2.0;
         let width = share(&(high - low), &span).min(step) + cell;
-        let starts = (-2..=SHARED_RATIO + 2).map(|index| first + index as f64 * step);
+        let starts = (-2..=MOST_PERIODS + 2).map(|index| first + index as f64 * step);
         bars.extend(starts.map(|start| (start, start + width)));
     }
     bars
@@ -61,18 +61,19 @@ pub fn windows(
         .enumerate()
         .filter(|(index, _)| indices.binary_search(index).is_ok());
     let drawn: Vec<_> = drawn.collect();
-    let moduli = || {
-        drawn
-            .iter()
-            .map(|(_, rows)| magnitude(&rows[0].modulus))
-            .filter(|modulus| *modulus != 0.into())
+    let axis_of = |included: &dyn Fn(usize) -> bool| {
+        let rows = drawn.iter().filter(|(index, _)| included(*index));
+        let moduli = rows.map(|(_, rows)| magnitude(&rows[0].modulus)).filter(|a| *a != 0.into());
+        let (shortest, longest) = (moduli.clone().min()?, moduli.max()?);
+        (&shortest * &(MOST_PERIODS / 2).into() >= longest).then_some(longest)
     };
-    let shared = moduli().max().filter(|longest| {
-        moduli().all(|modulus| &modulus * &(SHARED_RATIO / 2).into() >= *longest)
-    });
-    let caption = match shared {
-        Some(_) => "Bars are open windows, on one time axis.",
-        None => {
+    let (shared, conflict_axis) = (axis_of(&|_| true), axis_of(&conflicts));
+    let caption = match (&shared, &conflict_axis) {
+        (Some(_), _) => "Bars are open windows, on one time axis.",
+        (None, Some(_)) => {
+            "Bars are open windows. The conflicting rows share the scale of their longest period; every other row has its own."
+        }
+        (None, None) => {
             "Bars are open windows. Each row has its own scale: one of its periods to either side of the line."
         }
     };
@@ -92,7 +93,8 @@ pub fn windows(
                 (modulus.clone(), format!("every {}", abridged(&clock.show_with_unit(&modulus))))
             }
         };
-        let bars = visible(alternatives, at, shared.as_ref().unwrap_or(&reach));
+        let axis = shared.as_ref().or(conflict_axis.as_ref().filter(|_| conflicts(*index)));
+        let bars = visible(alternatives, at, axis.unwrap_or(&reach));
         picture.bars(row, LEFT..RIGHT, bars, if conflicts(*index) { RED } else { BLUE });
         picture.label(row, &constraints.name(table, *index), &note, conflicts(*index));
     }
