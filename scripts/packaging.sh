@@ -65,7 +65,7 @@ consume fetched -DFSC_URL="file://$OUTSIDE/repo" -DFSC_CARGO_TARGET_DIR="$CARGO_
     -DFSC_RUST_TARGET="$(rustc --print host-tuple)"
 
 step "cargo package, and cargo install from git"
-quietly cargo package --locked --manifest-path repo/Cargo.toml --config 'profile.dev.package.fuzzy-congruences.opt-level=0'
+quietly cargo package --locked --manifest-path repo/Cargo.toml
 quietly cargo install --locked --git "file://$OUTSIDE/repo" --root cargo
 answers cargo/bin/fsc solve repo/examples/gates.csv --from 1528743495910289987 --length 12000
 

@@ -33,5 +33,5 @@ need_python() {
     python3 -c 'import ensurepip' 2>/dev/null || need_packages python3-venv
     [[ -x target/$1/bin/pip ]] || python3 -m venv "target/$1"
     export PATH="$ROOT/target/$1/bin:$PATH"
-    pip install --quiet --disable-pip-version-check --requirement "$2"
+    pip install --quiet --no-compile --disable-pip-version-check --requirement "$2"
 }

@@ -55,7 +55,7 @@ fn names_stay_text() {
     }
     let blocked = hostile("modulus,low,high", "0,-5,-1");
     for svg in [picture("rta", &tasks), picture("place", &tasks), picture("solve", &blocked)] {
-        assert!(svg.contains("&lt;svg onload") && is_inert(&svg));
+        assert!(svg.contains("=&lt;svg onl") && is_inert(&svg));
         assert_eq!(elements(&svg, "svg"), 1);
     }
 }
