@@ -4,8 +4,8 @@ OUTSIDE=$(mktemp -d)
 trap 'rm -rf "$OUTSIDE"' EXIT
 ANSWER=1528743495910540000
 
-# These builds test the way in, not the speed.
-export CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_LTO=off
+# These builds test the way in, not the speed, so they stay out of target/release.
+export CARGO_TARGET_DIR=$ROOT/target/packaging CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_LTO=off
 
 answers() { [[ $("$@") == *"$ANSWER"* ]] || fail "$* does not print $ANSWER"; }
 

@@ -1,4 +1,5 @@
 //! The `fsc` command, run as a user runs it.
+#![cfg(feature = "cli")]
 
 mod answers;
 mod input;
