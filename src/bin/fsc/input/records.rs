@@ -93,10 +93,12 @@ impl Dialect {
                 return vec![aligned(2), aligned(1)];
             }
         };
-        let dialect = Self::Delimited(delimiter);
         // Several tabs in a row align columns; they do not leave cells empty.
-        let aligned = delimiter == '\t' && line.trim().contains("\t\t");
-        let cells = dialect.cells(without_remark(line), usize::MAX).filter(|_| !aligned);
+        if !line.contains(delimiter) || delimiter == '\t' && line.trim().contains("\t\t") {
+            return Vec::new();
+        }
+        let dialect = Self::Delimited(delimiter);
+        let cells = dialect.cells(without_remark(line), usize::MAX);
         Vec::from_iter(cells.map(|cells| (dialect, cells)))
     }
 
