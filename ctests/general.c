@@ -65,6 +65,11 @@ static int32_t cancel_third(void *calls, uint64_t work, const char *position) {
     return ++*(int *)calls == 3;
 }
 
+static int32_t cancel_at_once(void *unused, uint64_t work, const char *position) {
+    (void)unused, (void)work, (void)position;
+    return 1;
+}
+
 static void check_limits(void) {
     fsc_constraint hard[100];
     fsc_options *options;
@@ -95,6 +100,19 @@ static void check_limits(void) {
     fsc_options_free(options);
 }
 
+static void check_stopped_preparation(void) {
+    fsc_system *system;
+    fsc_options *options;
+    fsc_solver *solver = NULL;
+    OK(fsc_system_new(&system));
+    for (int64_t closed = 0; closed < 40000; closed++) OK(fsc_system_add(system, 65536, closed + 1, closed + 65535));
+    OK(fsc_options_new(&options));
+    OK(fsc_options_set_callback(options, cancel_at_once, NULL));
+    CHECK(fsc_solver_new(system, options, &solver) == FSC_LIMIT && solver == NULL);
+    fsc_options_free(options);
+    fsc_system_free(system);
+}
+
 static void check_conflicts(void) {
     const fsc_constraint constraints[] = {{7, 0, 3}, {30, 11, 11}, {11, 2, 9}, {85, 40, 40}};
     fsc_system *system;
@@ -112,6 +130,7 @@ int main(void) {
     check_beyond_64_bits();
     check_big_moduli();
     check_limits();
+    check_stopped_preparation();
     check_conflicts();
     return 0;
 }

@@ -747,8 +747,10 @@ fsc_status fsc_solve_big(const struct fsc_big_constraint *constraints,
                          struct fsc_result **out);
 
 /**
- * Prepares a solver. This succeeds on an infeasible system, whose queries say `FSC_INFEASIBLE`,
- * and never returns `FSC_LIMIT`: an analysis that reaches a limit is left out.
+ * Prepares a solver. This succeeds on an infeasible system, whose queries say `FSC_INFEASIBLE`.
+ *
+ * The time limit or the callback can stop it, with `FSC_LIMIT` and no solver. The work budget
+ * cannot: an analysis that would exceed it is left out.
  */
 fsc_status fsc_solver_new(const struct fsc_system *system,
                           const struct fsc_options *options,
@@ -756,6 +758,7 @@ fsc_status fsc_solver_new(const struct fsc_system *system,
 
 /**
  * Prepares a solver for the `s` with all of `s .. s + length - 1` solutions of this one.
+ * The limits apply as in `fsc_solver_new`.
  */
 fsc_status fsc_solver_with_run_length(const struct fsc_solver *solver,
                                       int64_t length,

@@ -74,6 +74,11 @@ impl Error {
         if matches!(self, Self::Limit { .. }) { Self::Limit { bound: None } } else { self }
     }
 
+    /// For a limit before a search began, which has therefore come as far as its start.
+    pub(crate) fn at_start(self, start: BigInt) -> Self {
+        if matches!(self, Self::Limit { .. }) { Self::Limit { bound: Some(start) } } else { self }
+    }
+
     pub(crate) fn not_a_number(text: &str) -> Self {
         Self::NotANumber { text: text.chars().take(40).collect() }
     }

@@ -42,6 +42,7 @@ mod model;
 mod options;
 pub mod realtime;
 mod solver;
+mod sort;
 
 pub use error::Error;
 pub use int::{BigInt, MAX_DIGITS, Number, Rational};

@@ -1,5 +1,7 @@
 //! Holds one call to its limits.
 
+use alloc::vec::Vec;
+
 use crate::int::Int;
 use crate::{BigInt, Error, Method, Options, Progress};
 
@@ -26,6 +28,7 @@ pub(crate) struct Meter<'a> {
     /// The budget, or less inside [`Meter::within`].
     cap: u64,
     next_poll: u64,
+    /// Whether the clock or the callback stopped the call, as opposed to the budget.
     interrupted: bool,
     position: Option<BigInt>,
     position_frozen: bool,
@@ -61,11 +64,6 @@ impl<'a> Meter<'a> {
         self.cap.saturating_sub(self.used)
     }
 
-    /// Whether the clock or the callback stopped the call, as opposed to the budget.
-    pub fn interrupted(&self) -> bool {
-        self.interrupted
-    }
-
     /// Counts work whose result is kept in any case. The next charge notices a limit.
     #[inline]
     pub fn record(&mut self, units: u64) {
@@ -79,6 +77,32 @@ impl<'a> Meter<'a> {
             self.poll();
         }
         if self.used > self.cap || self.interrupted { Err(Stop) } else { Ok(()) }
+    }
+
+    /// For work that the budget does not count, such as reading and sorting the input. Only the
+    /// clock and the callback stop it.
+    #[inline]
+    pub fn tick(&mut self, units: u64) -> Result<(), Stop> {
+        self.next_poll = self.next_poll.saturating_sub(units);
+        if self.used >= self.next_poll {
+            self.poll();
+        }
+        if self.interrupted { Err(Stop) } else { Ok(()) }
+    }
+
+    /// Collects the items, with a tick of `units` for each.
+    #[inline]
+    pub fn gather<T>(
+        &mut self,
+        units: u64,
+        items: impl Iterator<Item = T>,
+    ) -> Result<Vec<T>, Stop> {
+        let mut all = Vec::with_capacity(items.size_hint().0);
+        for item in items {
+            self.tick(units)?;
+            all.push(item);
+        }
+        Ok(all)
     }
 
     #[cold]

@@ -3,7 +3,9 @@
 use alloc::vec::Vec;
 
 use crate::int::Int;
-use crate::{BigInt, Direction, Error, Options, Rational, Report, Solver, System};
+use crate::meter::Meter;
+use crate::solver::Prepared;
+use crate::{BigInt, Direction, Error, Options, Rational, Report, System};
 
 /// Asks for a `Q` in `1..=max` with `Q·α - floor(Q·α) <= ε` for every `α`.
 ///
@@ -69,13 +71,20 @@ impl Dda {
 
     /// The least `Q`, by solving the system. At a limit, the bound is one on `Q`.
     pub fn solve(&self, options: &Options) -> Result<Report<Option<BigInt>>, Error> {
-        let mut report =
-            Solver::with_options(&self.system, options)?.search(Direction::Up, BigInt::ZERO, None);
-        match &mut report.answer {
+        let mut meter = Meter::new(options);
+        let mut answer = match Prepared::of(&self.system, &mut meter) {
+            Ok(prepared) => {
+                meter.route = prepared.route();
+                prepared.seek(Direction::Up, &BigInt::ZERO, None, &mut meter)
+            }
+            Err(limit @ Error::Limit { .. }) => Err(limit.at_start(self.lambda.clone())),
+            Err(error) => return Err(error),
+        };
+        match &mut answer {
             Ok(Some(s)) | Err(Error::Limit { bound: Some(s) }) => *s = s.ceil_div(&self.lambda),
             _ => {}
         }
-        Ok(report)
+        Ok(Report { answer, route: meter.route, work: meter.used() })
     }
 
     /// The system's solution for `q`; `None` if `q` does not solve the approximation problem.

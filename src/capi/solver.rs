@@ -20,8 +20,10 @@ use crate::{Direction, Error, Method, Solver};
 #[repr(opaque)]
 pub struct fsc_solver(pub(super) Solver);
 
-/// Prepares a solver. This succeeds on an infeasible system, whose queries say `FSC_INFEASIBLE`,
-/// and never returns `FSC_LIMIT`: an analysis that reaches a limit is left out.
+/// Prepares a solver. This succeeds on an infeasible system, whose queries say `FSC_INFEASIBLE`.
+///
+/// The time limit or the callback can stop it, with `FSC_LIMIT` and no solver. The work budget
+/// cannot: an analysis that would exceed it is left out.
 #[unsafe(no_mangle)]
 pub extern "C" fn fsc_solver_new(
     system: Option<&fsc_system>,
@@ -35,6 +37,7 @@ pub extern "C" fn fsc_solver_new(
 }
 
 /// Prepares a solver for the `s` with all of `s .. s + length - 1` solutions of this one.
+/// The limits apply as in `fsc_solver_new`.
 #[unsafe(no_mangle)]
 pub extern "C" fn fsc_solver_with_run_length(
     solver: Option<&fsc_solver>,

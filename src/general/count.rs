@@ -1,7 +1,5 @@
 //! Counting without listing: by unrolling, or over whole periods of coprime parts.
 
-use alloc::vec::Vec;
-
 use super::shared_factor::coprime_parts;
 use super::unroll::Unrolling;
 use super::{LONGEST_BITS, Level};
@@ -34,7 +32,7 @@ fn unrolled(levels: &[Level], meter: &mut Meter) -> Result<Option<Option<AnyLadd
         return Ok(None);
     };
     meter.charge(unrolling.cost)?;
-    unrolling.ladder().map(Some)
+    unrolling.ladder(meter).map(Some)
 }
 
 /// `reach` is the length of the range in question, if that is known: whole periods are not worth
@@ -48,7 +46,7 @@ pub(crate) fn census(
     if let Some(ladder) = unrolled(levels, meter)? {
         return Ok(ladder.map_or(Census::Empty, Census::Ladder));
     }
-    let moduli: Vec<_> = levels.iter().map(|level| level.modulus.clone()).collect();
+    let moduli = levels.iter().map(|level| level.modulus.clone());
     let bits = reach.map_or(LONGEST_BITS, BigInt::bits);
     let period = crate::model::lcm_within(moduli, bits, meter)?;
     let Some(period) = period.filter(|period| reach.is_none_or(|reach| period <= reach)) else {
@@ -60,7 +58,7 @@ pub(crate) fn census(
         let count = match unrolled(&part.levels, meter)? {
             Some(Some(ladder)) => ladder.count(&BigInt::ONE, &part.period),
             Some(None) => return Ok(Census::Empty),
-            None => count_part(narrowed(part.levels), &part.period, meter)
+            None => count_part(narrowed(part.levels, meter)?, &part.period, meter)
                 .map_err(Error::without_bound)?,
         };
         total = total.times(&count);

@@ -35,7 +35,7 @@ pub(crate) enum Engine {
 }
 
 impl Engine {
-    /// Never stops at a limit: a step that reaches one is skipped.
+    /// The budget never stops this: a step that would exceed it is skipped.
     pub fn new(levels: &Levels, method: Method, meter: &mut Meter) -> Result<Self, Error> {
         let harmonic = by_width!(levels, levels => is_harmonic(levels));
         let needs_harmonic = matches!(
@@ -53,11 +53,11 @@ impl Engine {
         if by_width!(levels, levels => levels.iter().any(|level| level.is_closed())) {
             Ok(Self::Empty(route))
         } else if route == Method::Ladder {
-            Ok(Self::from_ladder(AnyLadder::new(levels)?, route))
+            Ok(Self::from_ladder(AnyLadder::new(levels, meter)?, route))
         } else if needs_harmonic {
             Ok(Self::Paper(method))
         } else {
-            Self::general(widened(levels), method, true, meter)
+            Self::general(widened(levels, meter)?, method, true, meter)
         }
     }
 
@@ -80,7 +80,10 @@ impl Engine {
             };
             levels = merged;
             if is_harmonic(&levels) {
-                return Ok(Self::from_ladder(AnyLadder::new(&narrowed(levels))?, Method::Crt));
+                return Ok(Self::from_ladder(
+                    AnyLadder::new(&narrowed(levels, meter)?, meter)?,
+                    Method::Crt,
+                ));
             }
         }
 
@@ -89,7 +92,7 @@ impl Engine {
             let extra = if auto { CHEAP_UNROLLING + 8 * windows } else { usize::MAX };
             if let Some(unrolling) = Unrolling::plan(&levels, extra, meter.options.memory_cap) {
                 meter.record(unrolling.cost);
-                return Ok(Self::from_ladder(unrolling.ladder()?, Method::Unrolling));
+                return Ok(Self::from_ladder(unrolling.ladder(meter)?, Method::Unrolling));
             } else if !auto {
                 return Err(method.unsupported("would need more windows than the limits allow"));
             }
@@ -120,8 +123,10 @@ impl Engine {
 
         let moduli = levels.iter().map(|level| level.modulus.clone());
         let period = lcm_within(moduli, PERIOD_BITS, meter).ok().flatten();
-        let mirrored = levels.iter().map(Level::mirrored).collect();
-        let (Some(up), Some(down)) = (Search::new(levels, method)?, Search::new(mirrored, method)?)
+        let mirrored =
+            levels.iter().map(|level| level.mirrored(meter)).collect::<Result<_, _>>()?;
+        let (Some(up), Some(down)) =
+            (Search::new(levels, method, meter)?, Search::new(mirrored, method, meter)?)
         else {
             return Ok(Self::Empty(Method::Chains));
         };

@@ -27,8 +27,12 @@ pub(super) struct Search {
 
 impl Search {
     /// `None` if one chain alone has no solution.
-    pub fn new(levels: Vec<Level>, method: Method) -> Result<Option<Self>, Error> {
-        Ok(Walk::new(&levels, method != Method::Loop)?.map(|walk| Self { levels, walk }))
+    pub fn new(
+        levels: Vec<Level>,
+        method: Method,
+        meter: &mut Meter,
+    ) -> Result<Option<Self>, Error> {
+        Ok(Walk::new(&levels, method != Method::Loop, meter)?.map(|walk| Self { levels, walk }))
     }
 
     /// The name of the walk.
@@ -109,16 +113,16 @@ impl Stages<'_> {
         let Search { levels, walk } = self.search;
         let windows: usize = levels.iter().map(|level| level.windows.len()).sum();
         meter.charge(2000 + 100 * windows as u64)?;
-        let survey = Survey::new(levels, walk.pass_cost());
+        let survey = Survey::new(levels, walk.pass_cost(), meter)?;
         let mut log2_rate = survey.log2_walk_rate();
-        let layout = survey.layout(meter.options.memory_cap);
+        let layout = survey.layout(meter)?;
         if self.method == Method::Sieve || layout.log2_rate < log2_rate {
             log2_rate = layout.log2_rate;
             self.sieve = Some(Sieve::new(layout, walk, meter)?);
         }
         if self.method != Method::Sieve {
             let forced = self.method == Method::Lattice;
-            let lattice = Lattice::new(levels, walk, forced);
+            let lattice = Lattice::new(levels, walk, forced, meter)?;
             if forced || lattice.log2_rate() < log2_rate {
                 self.lattice = Some((lattice, if forced { 0 } else { LATTICE_DELAY }));
             }

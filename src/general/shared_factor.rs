@@ -15,7 +15,7 @@ const PAIRED_LEVELS: usize = 128;
 
 /// A system that has a solution exactly when this one has. It is empty for coprime moduli.
 pub(super) fn core(levels: &[Level], meter: &mut Meter) -> Result<Vec<Level>, Stop> {
-    let mut core = levels.to_vec();
+    let mut core: Vec<Level> = Level::all_converted(levels, meter)?;
     while !core.iter().any(Level::is_closed) {
         let Some(shared) = shared_factors(&core, meter)? else { break };
         let mut changed = false;
@@ -23,7 +23,7 @@ pub(super) fn core(levels: &[Level], meter: &mut Meter) -> Result<Vec<Level>, St
             meter.charge(2 * shared.pair_cost(&level.modulus) + 8 * level.windows.len() as u64)?;
             let divisor = level.modulus.gcd(&shared);
             if divisor != level.modulus {
-                *level = level.projected(&divisor);
+                *level = level.projected(&divisor, meter)?;
                 changed = true;
             }
         }
@@ -56,7 +56,7 @@ pub(super) fn contradicts(levels: &[Level], meter: &mut Meter) -> Result<bool, S
     if levels.iter().any(Level::is_closed) {
         return Ok(true);
     }
-    let narrowest = Level::narrowest(levels, PAIRED_LEVELS);
+    let narrowest = Level::narrowest(levels, PAIRED_LEVELS, meter)?;
     let mut tried = BTreeSet::from([BigInt::ONE]);
     for (index, a) in narrowest.iter().enumerate() {
         for b in &narrowest[..index] {
@@ -70,7 +70,7 @@ pub(super) fn contradicts(levels: &[Level], meter: &mut Meter) -> Result<bool, S
                 meter.charge(level.modulus.pair_cost(&divisor))?;
                 if divisor.divides(&level.modulus) {
                     meter.charge(3 * level.windows.len() as u64 * divisor.step_cost())?;
-                    common = Span::intersect(&common, &level.projected(&divisor).windows);
+                    common = Span::intersect(&common, &level.projected(&divisor, meter)?.windows);
                 }
             }
             if common.is_empty() {
@@ -91,7 +91,8 @@ pub(super) struct Part {
 pub(super) fn coprime_parts(levels: &[Level], meter: &mut Meter) -> Result<Vec<Part>, Stop> {
     let mut parts: Vec<Part> = Vec::new();
     for level in levels {
-        let mut joined = Part { period: level.modulus.clone(), levels: vec![level.clone()] };
+        let mut joined =
+            Part { period: level.modulus.clone(), levels: vec![level.converted(meter)?] };
         let mut index = 0;
         while let Some(part) = parts.get(index) {
             meter.charge(3 * part.period.pair_cost(&joined.period))?;

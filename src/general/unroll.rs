@@ -10,9 +10,10 @@ use crate::Error;
 use crate::error::try_vec;
 use crate::harmonic::{AnyLadder, Ladder};
 use crate::int::{BigInt, ByWidth, Int, WORD_MODULUS};
+use crate::meter::Meter;
 use crate::model;
 
-/// Building cannot be interrupted, so this many windows keep it well under 100 ms.
+/// A count builds its ladder anew each time; this many added windows keep that under 100 ms.
 const MOST_WINDOWS: usize = 1 << 18;
 
 /// A system that is small enough to unroll.
@@ -52,29 +53,32 @@ impl<'a> Unrolling<'a> {
     }
 
     /// `None` if the system has no solution.
-    pub fn ladder(&self) -> Result<Option<AnyLadder>, Error> {
+    pub fn ladder(&self, meter: &mut Meter) -> Result<Option<AnyLadder>, Error> {
         Ok(if self.period() <= BigInt::of(WORD_MODULUS) {
-            self.build()?.map(ByWidth::Words)
+            self.build(meter)?.map(ByWidth::Words)
         } else {
-            self.build()?.map(ByWidth::Big)
+            self.build(meter)?.map(ByWidth::Big)
         })
     }
 
-    fn build<T: Int>(&self) -> Result<Option<Ladder<T>>, Error> {
+    fn build<T: Int>(&self, meter: &mut Meter) -> Result<Option<Ladder<T>>, Error> {
         let mut unrolled = Vec::new();
         for (level, multiple) in self.levels.iter().zip(&self.chain) {
             let repeats = usize::try_from(&multiple.floor_div(&level.modulus))?;
-            let level = level.converted::<T>();
+            let level = level.converted::<T>(meter)?;
             let mut windows = try_vec(repeats * level.windows.len())?;
             let mut shift = T::ZERO;
             for _ in 0..repeats {
-                windows.extend(level.windows.iter().map(|window| window.shifted(&shift)));
+                for window in &level.windows {
+                    meter.tick(shift.step_cost())?;
+                    windows.push(window.shifted(&shift));
+                }
                 shift = shift.plus(&level.modulus);
             }
-            model::Span::unite(&mut windows);
+            model::Span::unite(&mut windows, meter)?;
             unrolled.push(model::Level { modulus: shift, windows });
         }
         model::Level::tidy(&mut unrolled);
-        Ladder::new(&unrolled)
+        Ladder::new(&unrolled, meter)
     }
 }

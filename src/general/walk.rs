@@ -9,6 +9,7 @@ use super::{Level, Step};
 use crate::Error;
 use crate::harmonic::Ladder;
 use crate::int::{BigInt, ByWidth, Int, WORD_MODULUS, by_width};
+use crate::meter::Meter;
 use crate::model;
 
 /// A level is offered to this many chains, which keeps grouping linear.
@@ -19,12 +20,16 @@ pub(super) struct Walk(ByWidth<Vec<Ladder<i64>>, Vec<Ladder<BigInt>>>);
 
 impl Walk {
     /// `None` if one chain alone has no solution.
-    pub fn new(levels: &[Level], join_chains: bool) -> Result<Option<Self>, Error> {
+    pub fn new(
+        levels: &[Level],
+        join_chains: bool,
+        meter: &mut Meter,
+    ) -> Result<Option<Self>, Error> {
         let words = levels.iter().all(|level| level.modulus <= BigInt::of(WORD_MODULUS));
         let ladders = if words {
-            ladders(levels, join_chains)?.map(ByWidth::Words)
+            ladders(levels, join_chains, meter)?.map(ByWidth::Words)
         } else {
-            ladders(levels, join_chains)?.map(ByWidth::Big)
+            ladders(levels, join_chains, meter)?.map(ByWidth::Big)
         };
         Ok(ladders.map(Self))
     }
@@ -46,17 +51,22 @@ impl Walk {
     }
 }
 
-fn ladders<T: Int>(levels: &[Level], join_chains: bool) -> Result<Option<Vec<Ladder<T>>>, Error> {
+fn ladders<T: Int>(
+    levels: &[Level],
+    join_chains: bool,
+    meter: &mut Meter,
+) -> Result<Option<Vec<Ladder<T>>>, Error> {
     let mut chains: Vec<Vec<model::Level<T>>> = Vec::new();
     let tried = if join_chains { CHAINS_TRIED } else { 0 };
-    for level in levels.iter().map(Level::converted::<T>) {
+    for level in levels {
+        let level = level.converted::<T>(meter)?;
         let mut recent = chains.iter_mut().rev().take(tried);
         match recent.find(|chain| chain[chain.len() - 1].modulus.divides(&level.modulus)) {
             Some(chain) => chain.push(level),
             None => chains.push(vec![level]),
         }
     }
-    chains.iter().map(Ladder::new).collect()
+    chains.into_iter().map(|chain| Ladder::new(&chain, meter)).collect()
 }
 
 fn cost<T: Int>(ladder: &Ladder<T>) -> u64 {

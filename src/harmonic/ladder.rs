@@ -10,6 +10,7 @@ use alloc::vec::Vec;
 use crate::Error;
 use crate::error::try_vec;
 use crate::int::Int;
+use crate::meter::{Meter, Stop};
 use crate::model::Level;
 
 #[derive(Clone, Debug)]
@@ -52,6 +53,7 @@ impl<T: Int> Ladder<T> {
     /// From levels whose moduli each divide the next. `None` if they have no solution.
     pub fn new<'a>(
         levels: impl IntoIterator<Item = &'a Level<T>, IntoIter: Clone>,
+        meter: &mut Meter,
     ) -> Result<Option<Self>, Error> {
         let levels = levels.into_iter();
         let sizes = levels.clone().map(|level| level.windows.len());
@@ -62,17 +64,19 @@ impl<T: Int> Ladder<T> {
             period: T::ONE,
         };
         for level in levels {
-            if !ladder.add_rung(level) {
+            if !ladder.add_rung(level, meter)? {
                 return Ok(None);
             }
         }
         Ok(Some(ladder))
     }
 
-    fn add_rung(&mut self, level: &Level<T>) -> bool {
+    fn add_rung(&mut self, level: &Level<T>, meter: &mut Meter) -> Result<bool, Stop> {
+        let window_cost = 4 * (self.rungs.len() as u64 + 2) * level.modulus.step_cost();
         let start = self.windows.len();
         let mut total = T::ZERO;
         for window in &level.windows {
+            meter.tick(window_cost)?;
             let below = self.rank(window.first.clone());
             let inside = self.rank(window.last.succ()).minus(&below);
             if inside > T::ZERO {
@@ -88,7 +92,7 @@ impl<T: Int> Ladder<T> {
             }
         }
         let (end, modulus) = (self.windows.len(), level.modulus.clone());
-        let Some(head) = self.windows.get(start) else { return false };
+        let Some(head) = self.windows.get(start) else { return Ok(false) };
         let (first, last) = (head.first.plus(&modulus), head.last.plus(&modulus));
         self.windows.push(Window { first, last, before: total.clone(), below: T::ZERO });
 
@@ -96,6 +100,7 @@ impl<T: Int> Ladder<T> {
         let shift = top.bits().saturating_sub((end - start).next_power_of_two().ilog2() as usize);
         let (mut reaching, mut probes) = (start, 0);
         for bucket in 0..=top.high_part(shift) {
+            meter.tick(modulus.step_cost())?;
             self.index.push(u32::try_from(reaching).expect("the number of windows is limited"));
             let ending = self.windows[reaching..end].iter();
             let ending = ending.take_while(|w| w.last.high_part(shift) == bucket).count();
@@ -107,7 +112,7 @@ impl<T: Int> Ladder<T> {
         self.period = modulus.clone();
         let reciprocal = modulus.reciprocal();
         self.rungs.push(Rung { modulus, reciprocal, total, start, end, buckets, shift, probes });
-        true
+        Ok(true)
     }
 
     pub fn period(&self) -> &T {

@@ -20,19 +20,21 @@ pub(crate) fn singles<T: Int>(
     levels: &[Level<T>],
     origin: &BigInt,
     mirrored: bool,
-) -> Vec<Single<T>> {
+    meter: &mut Meter,
+) -> Result<Vec<Single<T>>, Stop> {
     let mut singles = Vec::new();
     for level in levels {
         let modulus = &level.modulus;
         let shift = T::from_big(&origin.modulo(&modulus.to_big()));
         for gap in level.gaps() {
+            meter.tick(2 * modulus.step_cost())?;
             let gap = if mirrored { gap.mirrored() } else { gap };
             let first = gap.last.succ().minus(&shift).modulo(modulus);
             let last = first.plus(modulus).minus(&gap.extent()).pred().pred();
             singles.push(Single { modulus: modulus.clone(), window: Span::new(first, last) });
         }
     }
-    singles
+    Ok(singles)
 }
 
 /// The largest modulus: the period of the system.

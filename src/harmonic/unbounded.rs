@@ -3,6 +3,7 @@
 use super::Ladder;
 use crate::Error;
 use crate::int::{BigInt, ByWidth, Int, by_width};
+use crate::meter::Meter;
 use crate::model::Levels;
 
 pub(crate) type AnyLadder = ByWidth<Ladder<i64>, Ladder<BigInt>>;
@@ -39,10 +40,10 @@ impl<T: Int> Ladder<T> {
 
 impl AnyLadder {
     /// From harmonic levels. `None` if they have no solution.
-    pub fn new(levels: &Levels) -> Result<Option<Self>, Error> {
+    pub fn new(levels: &Levels, meter: &mut Meter) -> Result<Option<Self>, Error> {
         Ok(match levels {
-            ByWidth::Words(levels) => Ladder::new(levels)?.map(Self::Words),
-            ByWidth::Big(levels) => Ladder::new(levels)?.map(Self::Big),
+            ByWidth::Words(levels) => Ladder::new(levels, meter)?.map(Self::Words),
+            ByWidth::Big(levels) => Ladder::new(levels, meter)?.map(Self::Big),
         })
     }
 

@@ -19,34 +19,43 @@ pub(crate) type Levels = ByWidth<Vec<Level<i64>>, Vec<Level<BigInt>>>;
 
 impl<T: Int> Level<T> {
     /// Open wherever a value of any of the spans falls.
-    pub fn covering(modulus: T, spans: impl IntoIterator<Item = Span<T>>) -> Self {
+    pub fn covering(
+        modulus: T,
+        spans: impl IntoIterator<Item = Span<T>>,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
         let mut windows = Vec::new();
         for span in spans {
+            meter.tick(2 * modulus.step_cost())?;
             span.project_into(&modulus, &mut windows);
         }
-        Span::unite(&mut windows);
-        Self { modulus, windows }
+        Span::unite(&mut windows, meter)?;
+        Ok(Self { modulus, windows })
     }
 
     /// Open outside the gaps, which lie in `[0, modulus)`. Reuses their memory.
-    pub fn avoiding(modulus: T, mut gaps: Vec<Span<T>>) -> Self {
-        Span::unite(&mut gaps);
-        let mut open_from = T::ZERO;
-        gaps.retain_mut(|gap| {
-            let first = core::mem::replace(&mut open_from, gap.last.succ());
-            *gap = Span::new(first, gap.first.pred());
-            gap.first <= gap.last
-        });
+    pub fn avoiding(modulus: T, mut gaps: Vec<Span<T>>, meter: &mut Meter) -> Result<Self, Stop> {
+        Span::unite(&mut gaps, meter)?;
+        let (mut open_from, mut kept) = (T::ZERO, 0);
+        for index in 0..gaps.len() {
+            meter.tick(modulus.step_cost())?;
+            let first = core::mem::replace(&mut open_from, gaps[index].last.succ());
+            if first < gaps[index].first {
+                gaps[kept] = Span::new(first, gaps[index].first.pred());
+                kept += 1;
+            }
+        }
+        gaps.truncate(kept);
         if open_from < modulus {
             gaps.reserve_exact(1);
             gaps.push(Span::new(open_from, modulus.pred()));
         }
         gaps.shrink_to_fit();
-        Self { modulus, windows: gaps }
+        Ok(Self { modulus, windows: gaps })
     }
 
-    pub fn complement(&self) -> Self {
-        Self::avoiding(self.modulus.clone(), self.windows.clone())
+    pub fn complement(self, meter: &mut Meter) -> Result<Self, Stop> {
+        Self::avoiding(self.modulus, self.windows, meter)
     }
 
     pub fn is_closed(&self) -> bool {
@@ -63,11 +72,6 @@ impl<T: Int> Level<T> {
             [only] if only.first == only.last => Some(&only.first),
             _ => None,
         }
-    }
-
-    /// How many remainders are open.
-    pub fn open_count(&self) -> T {
-        self.windows.iter().fold(T::ZERO, |sum, window| sum.plus(&window.extent()).succ())
     }
 
     /// The window at 0, if it continues the window at the end of the period.
@@ -115,25 +119,37 @@ impl<T: Int> Level<T> {
     }
 
     /// Open where this level is open for `extra` more values.
-    pub fn eroded(&self, extra: &BigInt) -> Self {
+    pub fn eroded(&self, extra: &BigInt, meter: &mut Meter) -> Result<Self, Stop> {
         let extra = T::from_big(extra.min(&self.modulus.to_big()));
-        Self::covering(self.modulus.clone(), self.arcs().filter_map(|arc| arc.eroded(&extra)))
+        Self::covering(
+            self.modulus.clone(),
+            self.arcs().filter_map(|arc| arc.eroded(&extra)),
+            meter,
+        )
     }
 
     /// Open at `s` where this level is open at `-s`.
-    pub fn mirrored(&self) -> Self {
-        Self::covering(self.modulus.clone(), self.windows.iter().map(Span::mirrored))
+    pub fn mirrored(&self, meter: &mut Meter) -> Result<Self, Stop> {
+        Self::covering(self.modulus.clone(), self.windows.iter().map(Span::mirrored), meter)
     }
 
     /// The remainders of the open values by a divisor of the modulus.
-    pub fn projected(&self, divisor: &T) -> Self {
-        Self::covering(divisor.clone(), self.windows.iter().cloned())
+    pub fn projected(&self, divisor: &T, meter: &mut Meter) -> Result<Self, Stop> {
+        Self::covering(divisor.clone(), self.windows.iter().cloned(), meter)
     }
 
-    pub fn converted<U: Int>(&self) -> Level<U> {
+    pub fn converted<U: Int>(&self, meter: &mut Meter) -> Result<Level<U>, Stop> {
         let convert = |value: &T| U::from_big(&value.to_big());
         let windows = self.windows.iter().map(|w| Span::new(convert(&w.first), convert(&w.last)));
-        Level { modulus: convert(&self.modulus), windows: windows.collect() }
+        let windows = meter.gather(4 * self.modulus.step_cost(), windows)?;
+        Ok(Level { modulus: convert(&self.modulus), windows })
+    }
+
+    pub fn all_converted<U: Int>(
+        levels: &[Self],
+        meter: &mut Meter,
+    ) -> Result<Vec<Level<U>>, Stop> {
+        levels.iter().map(|level| level.converted(meter)).collect()
     }
 
     /// Brings levels into normal form: ascending, one to a modulus, none fully open.
@@ -152,19 +168,29 @@ impl<T: Int> Level<T> {
 
 impl Level<BigInt> {
     /// The binary logarithm of the share of open remainders. For estimates only.
-    pub fn log2_density(&self) -> f64 {
-        self.open_count().log2() - self.modulus.log2()
+    fn log2_density(&self, meter: &mut Meter) -> Result<f64, Stop> {
+        let mut open = BigInt::ZERO;
+        for window in &self.windows {
+            meter.tick(self.modulus.step_cost())?;
+            open = open.plus(&window.extent()).succ();
+        }
+        Ok(open.log2() - self.modulus.log2())
     }
 
     /// Up to `most` of the levels, the most selective first.
-    pub fn narrowest(levels: &[Self], most: usize) -> Vec<&Self> {
-        let mut ranked: Vec<_> = levels.iter().map(|level| (level.log2_density(), level)).collect();
+    pub fn narrowest<'a>(
+        levels: &'a [Self],
+        most: usize,
+        meter: &mut Meter,
+    ) -> Result<Vec<&'a Self>, Stop> {
+        let rank = |level: &'a Self| Ok((level.log2_density(meter)?, level));
+        let mut ranked = levels.iter().map(rank).collect::<Result<Vec<_>, _>>()?;
         if ranked.len() > most {
             ranked.select_nth_unstable_by(most, |a, b| a.0.total_cmp(&b.0));
             ranked.truncate(most);
         }
         ranked.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        ranked.into_iter().map(|(_, level)| level).collect()
+        Ok(ranked.into_iter().map(|(_, level)| level).collect())
     }
 }
 
@@ -174,16 +200,16 @@ pub(crate) fn is_harmonic<T: Int>(levels: &[Level<T>]) -> bool {
 }
 
 /// The levels on machine words, if their moduli allow it.
-pub(crate) fn narrowed(levels: Vec<Level<BigInt>>) -> Levels {
+pub(crate) fn narrowed(levels: Vec<Level<BigInt>>, meter: &mut Meter) -> Result<Levels, Stop> {
     if levels.iter().all(|level| level.modulus <= BigInt::of(WORD_MODULUS)) {
-        ByWidth::Words(levels.iter().map(Level::converted).collect())
+        Level::all_converted(&levels, meter).map(ByWidth::Words)
     } else {
-        ByWidth::Big(levels)
+        Ok(ByWidth::Big(levels))
     }
 }
 
-pub(crate) fn widened(levels: &Levels) -> Vec<Level<BigInt>> {
-    by_width!(levels, levels => levels.iter().map(Level::converted).collect())
+pub(crate) fn widened(levels: &Levels, meter: &mut Meter) -> Result<Vec<Level<BigInt>>, Stop> {
+    by_width!(levels, levels => Level::all_converted(levels, meter))
 }
 
 /// The least common multiple, unless it has more than `max_bits` bits.

@@ -5,6 +5,7 @@ use alloc::{collections::BTreeMap, vec::Vec};
 use super::{Constraint, Level, Levels, Span, narrowed};
 use crate::Error;
 use crate::int::{BigInt, ByWidth, Int, Number, by_width};
+use crate::meter::{Meter, Stop};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Normal {
@@ -19,35 +20,42 @@ impl Normal {
     /// From checked constraints, each given as its list of alternatives.
     pub fn new<'a, N: Number + 'a>(
         constraints: impl Iterator<Item = &'a [Constraint<N>]> + Clone,
+        meter: &mut Meter,
     ) -> Result<Self, Error> {
-        let tame = |row: &Constraint<N>| row.words().filter(Constraint::is_tame);
-        if constraints.clone().flatten().all(|row| tame(row).is_some()) {
-            let words = |row: &Constraint<N>| row.words().expect("checked just above");
-            Self::collect(constraints, words, ByWidth::Words)
-        } else {
-            Self::collect(constraints, Constraint::widen, narrowed)
+        for row in constraints.clone().flatten() {
+            meter.tick(1)?;
+            if row.words().is_none_or(|row| !row.is_tame()) {
+                return Self::collect(constraints, Constraint::widen, narrowed, meter);
+            }
         }
+        let words = |row: &Constraint<N>| row.words().expect("checked just above");
+        Self::collect(constraints, words, |levels, _| Ok(ByWidth::Words(levels)), meter)
     }
 
     fn collect<'a, N: 'a, T: Int>(
         constraints: impl Iterator<Item = &'a [Constraint<N>]>,
         convert: impl Fn(&Constraint<N>) -> Constraint<T>,
-        wrap: impl FnOnce(Vec<Level<T>>) -> Levels,
+        wrap: impl FnOnce(Vec<Level<T>>, &mut Meter) -> Result<Levels, Stop>,
+        meter: &mut Meter,
     ) -> Result<Self, Error> {
         let mut gaps_by_modulus = BTreeMap::<T, Vec<Span<T>>>::new();
         let mut bounds = Bounds::default();
         for alternatives in constraints {
             let head = convert(&alternatives[0]);
             let modulus = head.modulus.magnitude();
+            meter.tick(8 * modulus.step_cost())?;
             let windows = alternatives.iter().map(&convert).map(|row| Span::new(row.low, row.high));
             if modulus == T::ZERO {
-                bounds.add(windows.map(|w| Span::new(w.first.to_big(), w.last.to_big())).collect());
+                let windows = windows.map(|w| Span::new(w.first.to_big(), w.last.to_big()));
+                bounds.add(meter.gather(8, windows)?, meter)?;
                 continue;
             }
             let gaps = gaps_by_modulus.entry(modulus.clone()).or_default();
             gaps.try_reserve(alternatives.len() + 1)?;
             if alternatives.len() > 1 {
-                gaps.append(&mut Level::covering(modulus, windows).complement().windows);
+                gaps.append(
+                    &mut Level::covering(modulus, windows, meter)?.complement(meter)?.windows,
+                );
             } else if head.high.minus(&head.low) < modulus.pred() {
                 Span::new(head.high.succ(), head.low.plus(&modulus).pred())
                     .project_into(&modulus, gaps);
@@ -59,34 +67,30 @@ impl Normal {
             if gaps.is_empty() {
                 open_moduli.push(modulus.to_big());
             } else {
-                levels.push(Level::avoiding(modulus, gaps));
+                levels.push(Level::avoiding(modulus, gaps, meter)?);
             }
         }
-        Ok(Self { levels: wrap(levels), ranges: bounds.finish(), open_moduli })
+        Ok(Self { levels: wrap(levels, meter)?, ranges: bounds.finish(meter)?, open_moduli })
     }
 
     /// The system of the `s` for which all of `s ..= s + extra` solve this one.
-    pub fn eroded(&self, extra: &BigInt) -> Self {
+    pub fn eroded(&self, extra: &BigInt, meter: &mut Meter) -> Result<Self, Stop> {
         let levels = match &self.levels {
-            ByWidth::Words(all) => ByWidth::Words(all.iter().map(|l| l.eroded(extra)).collect()),
-            ByWidth::Big(all) => ByWidth::Big(all.iter().map(|l| l.eroded(extra)).collect()),
+            ByWidth::Words(all) => ByWidth::Words(all_eroded(all, extra, meter)?),
+            ByWidth::Big(all) => ByWidth::Big(all_eroded(all, extra, meter)?),
         };
         let erode = |ranges: &Vec<Span<BigInt>>| {
-            ranges.iter().filter_map(|range| range.eroded(extra)).collect()
+            meter.gather(8, ranges.iter().filter_map(|range| range.eroded(extra)))
         };
-        Self {
-            levels,
-            ranges: self.ranges.as_ref().map(erode),
-            open_moduli: self.open_moduli.clone(),
-        }
+        let ranges = self.ranges.as_ref().map(erode).transpose()?;
+        Ok(Self { levels, ranges, open_moduli: self.open_moduli.clone() })
     }
 
     /// Every modulus but 0.
-    pub fn moduli(&self) -> Vec<BigInt> {
-        let mut moduli: Vec<_> =
-            by_width!(&self.levels, all => all.iter().map(|l| l.modulus.to_big()).collect());
-        moduli.extend_from_slice(&self.open_moduli);
-        moduli
+    pub fn moduli(&self) -> impl Iterator<Item = BigInt> {
+        let modulus = |index: usize| by_width!(&self.levels, all => all[index].modulus.to_big());
+        let levels = by_width!(&self.levels, all => all.len());
+        (0..levels).map(modulus).chain(self.open_moduli.iter().cloned())
     }
 
     /// The last value of the run that holds the solution `s`, but at most `to`.
@@ -103,6 +107,14 @@ impl Normal {
     }
 }
 
+fn all_eroded<T: Int>(
+    levels: &[Level<T>],
+    extra: &BigInt,
+    meter: &mut Meter,
+) -> Result<Vec<Level<T>>, Stop> {
+    levels.iter().map(|level| level.eroded(extra, meter)).collect()
+}
+
 /// Intersects constraints of modulus 0 with one sort, however many are groups.
 #[derive(Default)]
 struct Bounds {
@@ -111,27 +123,29 @@ struct Bounds {
 }
 
 impl Bounds {
-    fn add(&mut self, mut alternatives: Vec<Span<BigInt>>) {
-        Span::unite(&mut alternatives);
+    fn add(&mut self, mut alternatives: Vec<Span<BigInt>>, meter: &mut Meter) -> Result<(), Stop> {
+        Span::unite(&mut alternatives, meter)?;
         let between = |pair: &[Span<BigInt>]| Span::new(pair[0].last.succ(), pair[1].first.pred());
-        self.holes.extend(alternatives.windows(2).map(between));
+        self.holes.append(&mut meter.gather(8, alternatives.windows(2).map(between))?);
         let (first, last) = (&alternatives[0].first, &alternatives[alternatives.len() - 1].last);
         self.hull = Some(match self.hull.take() {
             Some(hull) => Span::new(hull.first.max(first.clone()), hull.last.min(last.clone())),
             None => Span::new(first.clone(), last.clone()),
         });
+        Ok(())
     }
 
-    fn finish(mut self) -> Option<Vec<Span<BigInt>>> {
-        let hull = self.hull?;
-        Span::unite(&mut self.holes);
+    fn finish(mut self, meter: &mut Meter) -> Result<Option<Vec<Span<BigInt>>>, Stop> {
+        let Some(hull) = self.hull else { return Ok(None) };
+        Span::unite(&mut self.holes, meter)?;
         let mut ranges = Vec::new();
         let mut from = hull.first.clone();
         for hole in self.holes {
+            meter.tick(8)?;
             ranges.extend(Span::new(from, hole.first.pred()).overlap(&hull));
             from = hole.last.succ();
         }
         ranges.extend(Span::new(from, hull.last.clone()).overlap(&hull));
-        Some(ranges)
+        Ok(Some(ranges))
     }
 }

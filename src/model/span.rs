@@ -3,6 +3,8 @@
 use alloc::vec::Vec;
 
 use crate::int::Int;
+use crate::meter::{Meter, Stop};
+use crate::sort::sort_by_key;
 
 /// The integers from `first` to `last`, both included.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -55,15 +57,20 @@ impl<T: Int> Span<T> {
     }
 
     /// Sorts spans and joins those that overlap or touch.
-    pub fn unite(spans: &mut Vec<Self>) {
-        spans.sort_unstable_by(|a, b| a.first.cmp(&b.first));
-        spans.dedup_by(|next, kept| {
-            let joins = next.first <= kept.last.succ();
-            if joins && next.last > kept.last {
-                kept.last = next.last.clone();
+    pub fn unite(spans: &mut Vec<Self>, meter: &mut Meter) -> Result<(), Stop> {
+        sort_by_key(spans, |span| &span.first, meter)?;
+        let mut kept = 0;
+        for next in 1..spans.len() {
+            meter.tick(spans[next].last.step_cost())?;
+            if spans[next].first > spans[kept].last.succ() {
+                kept += 1;
+                spans.swap(kept, next);
+            } else if spans[next].last > spans[kept].last {
+                spans[kept].last = spans[next].last.clone();
             }
-            joins
-        });
+        }
+        spans.truncate(kept + 1);
+        Ok(())
     }
 
     /// The intersection of two sorted lists of disjoint spans.

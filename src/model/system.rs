@@ -7,6 +7,7 @@ use super::{Constraint, Normal};
 use crate::Error;
 use crate::error::try_vec;
 use crate::int::{BigInt, ByWidth, Int, Number, by_width};
+use crate::meter::Meter;
 
 /// The most windows in a system, and the most tasks in a set or a table.
 pub const MAX_CONSTRAINTS: usize = 20_000_000;
@@ -173,8 +174,9 @@ impl System {
     pub(crate) fn normal_of(
         &self,
         constraints: impl Iterator<Item = Range<usize>> + Clone,
+        meter: &mut Meter,
     ) -> Result<Normal, Error> {
-        by_width!(&self.rows, all => Normal::new(constraints.map(|rows| &all[rows])))
+        by_width!(&self.rows, all => Normal::new(constraints.map(|rows| &all[rows]), meter))
     }
 
     /// The work units for reading one row.

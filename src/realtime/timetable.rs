@@ -113,7 +113,7 @@ impl Timetable {
         to: i64,
         meter: &mut Meter,
     ) -> Result<Option<i64>, Error> {
-        match self.free_offsets(period, wcet, meter)? {
+        match self.free_offsets(period, wcet, meter).map_err(|error| error.at_start(from.into()))? {
             Some(free) => free.seek_as(Direction::Up, &from, Some(&to), meter),
             None => Ok(None),
         }
@@ -129,6 +129,7 @@ impl Timetable {
         // Slots that follow each other without a gap are one obstacle.
         let mut blocks: Vec<(Slot, i64)> = Vec::new();
         for (slot, gcd, _) in self.with_gcds(period) {
+            meter.tick(8)?;
             match blocks.last_mut() {
                 Some((block, _))
                     if block.period == slot.period && slot.offset - block.offset == block.wcet =>
@@ -145,9 +146,11 @@ impl Timetable {
             let low = block.offset.modulo(gcd) - gcd + block.wcet;
             Some(Constraint::new(*gcd, low, low + extent))
         };
-        let windows: Option<Vec<_>> = blocks.iter().map(window).collect();
-        let Some(windows) = windows.filter(|_| wcet <= period) else { return Ok(None) };
-        let normal = Normal::new(windows.iter().map(core::slice::from_ref))?;
+        let windows = meter.gather(2, blocks.iter().map_while(window))?;
+        if windows.len() < blocks.len() || wcet > period {
+            return Ok(None);
+        }
+        let normal = Normal::new(windows.iter().map(core::slice::from_ref), meter)?;
         Prepared::new(normal, Method::Auto, meter).map(Some)
     }
 

@@ -72,7 +72,8 @@ impl Explainer<'_> {
         let rows = self.assumed.iter().map(|index| self.rows[*index].clone());
         let windows: usize = rows.clone().map(|rows| rows.len()).sum();
         self.meter.charge(500 + self.row_cost * windows as u64)?;
-        let normal = self.system.normal_of(rows)?.eroded(&self.extent);
+        let normal =
+            self.system.normal_of(rows, &mut self.meter)?.eroded(&self.extent, &mut self.meter)?;
         let prepared = Prepared::new(normal, Method::Auto, &mut self.meter)?;
         prepared.decide(&self.from, self.to.as_ref(), &mut self.meter).map_err(Error::without_bound)
     }

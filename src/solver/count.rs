@@ -141,7 +141,7 @@ impl Prepared {
             )?;
             Ok(count)
         };
-        census(&widened(&self.normal.levels), reach, &count_part, meter)
+        census(&widened(&self.normal.levels, meter)?, reach, &count_part, meter)
     }
 
     /// Adds the lengths of the runs in `[from, to]` to `count`.

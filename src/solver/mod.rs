@@ -75,13 +75,10 @@ impl Solver {
 
     /// Prepares for one method, and keeps the limits for the queries.
     ///
-    /// A limit never fails this call: an analysis that reaches one is left out.
+    /// The time limit or the callback can stop this call. The work budget cannot: an analysis that
+    /// would exceed it is left out.
     pub fn with_options(system: &System, options: &Options) -> Result<Self, Error> {
-        Self::prepare(system.normal_of(system.row_ranges())?, options)
-    }
-
-    fn prepare(normal: crate::model::Normal, options: &Options) -> Result<Self, Error> {
-        let prepared = Prepared::new(normal, options.method, &mut Meter::new(options))?;
+        let prepared = Prepared::of(system, &mut Meter::new(options))?;
         Ok(Self { prepared, options: options.clone() })
     }
 
@@ -100,7 +97,7 @@ impl Solver {
     /// The route that preparing chose. A search may move on from [`Method::Loop`] or
     /// [`Method::Chains`] to the sieve or the lattice; its [`Report`] says so.
     pub fn route(&self) -> Method {
-        self.prepared.engine.route()
+        self.prepared.route()
     }
 
     /// The least common multiple of all moduli but 0.
@@ -234,7 +231,8 @@ impl Solver {
 
     /// A solver for the `s` with all of `s ..= s + length - 1` solutions of this one.
     pub fn with_run_length<N: Number>(&self, length: N) -> Result<Self, Error> {
-        Self::prepare(self.prepared.normal.eroded(&run_extent(&length)?), &self.options)
+        let prepared = self.prepared.eroded(&run_extent(&length)?, &mut self.meter())?;
+        Ok(Self { prepared, options: self.options.clone() })
     }
 
     /// The least `s >= from` that starts `length` consecutive solutions.
@@ -242,13 +240,9 @@ impl Solver {
     /// This prepares [`Solver::with_run_length`]; keep that solver to ask repeatedly.
     pub fn first_run<N: Number>(&self, from: N, length: N) -> Result<Option<N>, Error> {
         let mut meter = self.meter();
-        let normal = self.prepared.normal.eroded(&run_extent(&length)?);
-        Prepared::new(normal, self.options.method, &mut meter)?.seek_as(
-            Direction::Up,
-            &from,
-            None,
-            &mut meter,
-        )
+        let eroded = self.prepared.eroded(&run_extent(&length)?, &mut meter);
+        let eroded = eroded.map_err(|error| error.at_start(from.widen()))?;
+        eroded.seek_as(Direction::Up, &from, None, &mut meter)
     }
 
     /// Whether it is cheap to prove that no integer at all is a solution.

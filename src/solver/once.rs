@@ -69,13 +69,11 @@ fn solve_metered<N: Number>(
         if solved {
             return Ok(Some(from));
         }
-        if meter.interrupted() {
-            return Err(Error::Limit { bound: Some(from.widen()) });
-        }
     }
-    let normal = Normal::new(constraints.iter().map(core::slice::from_ref))?;
-    let prepared = Prepared::new(normal, options.method, meter)?;
-    meter.route = prepared.engine.route();
+    let prepared = Normal::new(constraints.iter().map(core::slice::from_ref), meter)
+        .and_then(|normal| Prepared::new(normal, options.method, meter))
+        .map_err(|error| error.at_start(from.widen()))?;
+    meter.route = prepared.route();
     prepared.seek_as(Direction::Up, &from, None, meter)
 }
 

@@ -6,7 +6,7 @@ use crate::harmonic::{Ladder, aggregation, bisection, projection};
 use crate::int::{BigInt, ByWidth, Int, Number, by_width};
 use crate::meter::{Meter, Stop};
 use crate::model::{Level, Normal, Span, lcm_within};
-use crate::{Error, Method};
+use crate::{Error, Method, System};
 
 /// What is spent on telling "none at all" from "none here".
 const EMPTINESS_ALLOWANCE: u64 = 1 << 20;
@@ -34,6 +34,20 @@ impl Prepared {
             _ => lcm_within(normal.moduli(), PERIOD_BITS, meter),
         };
         Ok(Self { normal, engine, method, period: period.ok().flatten() })
+    }
+
+    /// For the method of the meter's options.
+    pub fn of(system: &System, meter: &mut Meter) -> Result<Self, Error> {
+        Self::new(system.normal_of(system.row_ranges(), meter)?, meter.options.method, meter)
+    }
+
+    /// For the `s` with all of `s ..= s + extra` solutions.
+    pub(super) fn eroded(&self, extra: &BigInt, meter: &mut Meter) -> Result<Self, Error> {
+        Self::new(self.normal.eroded(extra, meter)?, self.method, meter)
+    }
+
+    pub fn route(&self) -> Method {
+        self.engine.route()
     }
 
     /// The ladder, if it alone answers and on machine words.
@@ -223,7 +237,7 @@ fn paper_least<T: Int>(
     from: &BigInt,
     meter: &mut Meter,
 ) -> Result<Option<BigInt>, Stop> {
-    let singles = projection::singles(levels, from, meter.mirrored);
+    let singles = projection::singles(levels, from, meter.mirrored, meter)?;
     let distance = match method {
         Method::Aggregation => aggregation::least(&singles, meter)?,
         _ => bisection::least(&singles, meter)?,
@@ -236,7 +250,7 @@ fn paper_feasible<T: Int>(
     (from, to): &Piece,
     meter: &mut Meter,
 ) -> Result<bool, Stop> {
-    let singles = projection::singles(levels, from, false);
+    let singles = projection::singles(levels, from, false, meter)?;
     let lap = projection::period(&singles).pred().to_big();
     let extent = to.as_ref().map_or(lap.clone(), |to| to.minus(from).min(lap));
     projection::feasible(&singles, &Span::new(T::ZERO, T::from_big(&extent)), meter)

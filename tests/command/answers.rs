@@ -97,6 +97,14 @@ fn a_limit_gives_a_bound_to_resume_from() {
     }
 }
 
+#[test]
+fn a_limit_while_preparing_leaves_the_start_as_the_bound() {
+    let rows = (0..40_000).map(|closed| format!("65536,{},{}\n", closed + 1, closed + 65535));
+    let file = format!("modulus,low,high\n{}", rows.collect::<String>());
+    let run = fsc("solve - --json --from 7 --time-limit 0", file);
+    assert_eq!((run.status, &run.json()["bound"]), (3, &json!("7")));
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn ctrl_c_prints_the_bound() {

@@ -1,12 +1,15 @@
 //! Budgets, time limits and cancelling: what is claimed at a limit is true, and can be resumed.
 
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use crate::common::families::{coprime, family};
 use crate::common::{for_seeds, pick};
-use fuzzy_congruences::{BigInt, Direction, Error, Method, Options, Solver, System, solve_with};
+use fuzzy_congruences::{
+    BigInt, Constraint, Direction, Error, Method, Options, Solver, System, solve_with,
+};
 
 /// Far beyond any route.
 fn hopeless() -> System {
@@ -87,6 +90,41 @@ fn the_callback_sees_progress_and_cancels() {
     assert_eq!(seen.len(), 5);
     assert!(seen.is_sorted_by(|a, b| a.0 < b.0 && a.1 <= b.1));
     assert_eq!(reached, seen[4].1);
+}
+
+/// Cancels at the callback's call with this number, counted from 0.
+fn cancelling_at(call: usize) -> Options {
+    let calls = AtomicUsize::new(0);
+    Options::new().on_progress(move |_| match calls.fetch_add(1, Relaxed) < call {
+        true => ControlFlow::Continue(()),
+        false => ControlFlow::Break(()),
+    })
+}
+
+#[test]
+fn cancelling_anywhere_in_a_long_preparation_claims_nothing_false() {
+    // Each constraint closes one value, and together they close all below the answer.
+    let answer = 40_000;
+    for moduli in [[1 << 20, 1 << 21], [1_000_003, 1_000_033]] {
+        let closing = |value: i64| {
+            let modulus = moduli[value as usize % 2];
+            Constraint::new(modulus, value + 1, value + modulus - 1)
+        };
+        let mut constraints: Vec<_> = (0..answer).map(closing).collect();
+        fastrand::Rng::with_seed(1).shuffle(&mut constraints);
+        let system = System::from_constraints(&constraints).unwrap();
+        let stops = |call: &usize| match Solver::with_options(&system, &cancelling_at(*call)) {
+            Ok(_) => false,
+            Err(error) => matches!(error, Error::Limit { bound: None, .. }),
+        };
+        assert!((0..).take_while(stops).count() >= 2);
+        let outcomes = (0..).map(|call| solve_with(&constraints, 3, &cancelling_at(call)));
+        for limit in outcomes.take_while(|outcome| *outcome != Ok(Some(answer))) {
+            assert!((3.into()..=answer.into()).contains(&bound(limit)));
+        }
+        let unfunded = Solver::with_options(&system, &Options::new().work_budget(0));
+        assert!(unfunded.is_ok(), "the budget does not stop preparing");
+    }
 }
 
 #[test]

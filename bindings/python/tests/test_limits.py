@@ -34,6 +34,13 @@ def test_a_time_limit_is_no_answer():
         fsc.Solver(HOPELESS, options).least()
 
 
+def test_a_long_preparation_can_be_stopped():
+    system = fsc.System([(2**16, closed + 1, closed + 2**16 - 1) for closed in range(40_000)])
+    with pytest.raises(fsc.LimitReached):
+        fsc.Solver(system, fsc.Options(on_progress=lambda _: False))
+    assert fsc.Solver(system, fsc.Options(work_budget=0)).least() == 40_000
+
+
 def test_the_callback_cancels_or_raises():
     seen = []
 

@@ -5,6 +5,7 @@ use alloc::{vec, vec::Vec};
 use crate::general::Level;
 use crate::general::crt::Progression;
 use crate::int::{BigInt, Int};
+use crate::meter::{Meter, Stop};
 
 const MOST_AXES: usize = 40;
 /// The most boxes that the alternatives of groups may multiply to.
@@ -42,9 +43,15 @@ impl Axis {
     }
 
     /// The most selective first.
-    pub fn choose(levels: &[Level], progression: &Progression, every_level: bool) -> Vec<Self> {
+    pub fn choose(
+        levels: &[Level],
+        progression: &Progression,
+        every_level: bool,
+        meter: &mut Meter,
+    ) -> Result<Vec<Self>, Stop> {
         let (mut axes, mut corners) = (Vec::new(), 1);
-        for level in Level::narrowest(levels, 4 * MOST_AXES) {
+        for level in Level::narrowest(levels, 4 * MOST_AXES, meter)? {
+            meter.tick(level.windows.len() as u64 * level.modulus.step_cost())?;
             let built_in = level.modulus == progression.step;
             let axis = Self::covering(level, MOST_CORNERS / corners);
             if let Some(axis) = axis.filter(|a| !built_in && (every_level || a.log2_gain > 0.5)) {
@@ -54,7 +61,7 @@ impl Axis {
         }
         axes.sort_by(|a, b| b.log2_gain.total_cmp(&a.log2_gain));
         axes.truncate(MOST_AXES);
-        axes
+        Ok(axes)
     }
 }
 

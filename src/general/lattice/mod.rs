@@ -41,16 +41,21 @@ pub(super) struct Lattice<'a> {
 
 impl<'a> Lattice<'a> {
     /// With `every_level`, also those that are too wide to pay for their dimension.
-    pub fn new(levels: &[Level], walk: &'a Walk, every_level: bool) -> Self {
+    pub fn new(
+        levels: &[Level],
+        walk: &'a Walk,
+        every_level: bool,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
         let exact = levels.iter().filter_map(Progression::of);
         let progression = exact.max_by(|a, b| a.step.cmp(&b.step)).unwrap_or(Progression::ALL);
-        let axes = Axis::choose(levels, &progression, every_level);
+        let axes = Axis::choose(levels, &progression, every_level, meter)?;
         let basis = vec![vec![progression.step.shifted(1)]];
         let mut lattice = Self { walk, axes, progression, basis, stretch: 2 };
         for _ in 0..lattice.axes.len().min(3) {
             lattice.add_axis();
         }
-        lattice
+        Ok(lattice)
     }
 
     /// The binary logarithm of the estimated work for each value of the axis.

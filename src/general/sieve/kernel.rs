@@ -80,7 +80,8 @@ mod tests {
             let mut table = || {
                 let modulus = rng.i64(1000..9000);
                 let window = Span::new(0.into(), (modulus / 2).into());
-                Table::new(&Level::covering(modulus.into(), [window]), &300.into(), &300.into())
+                let level = Level { modulus: modulus.into(), windows: [window].into() };
+                Table::new(&level, &300.into(), &300.into())
             };
             let tables: Vec<_> = (0..count).map(|_| table()).collect();
             let phases: Vec<_> =

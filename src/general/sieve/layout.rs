@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use super::table::{BLOCK_CELLS, ROWS, Table};
 use crate::general::Level;
 use crate::int::{BigInt, Int};
+use crate::meter::{Meter, Stop};
 
 const MOST_TABLES: usize = 96;
 const WIDTHS_TRIED: u32 = 24;
@@ -54,21 +55,26 @@ pub(in crate::general) struct Survey<'a> {
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(levels: &'a [Level], pass_cost: u64) -> Self {
-        let narrowest = Level::narrowest(levels, MOST_TABLES);
+    pub fn new(levels: &'a [Level], pass_cost: u64, meter: &mut Meter) -> Result<Self, Stop> {
+        let narrowest = Level::narrowest(levels, MOST_TABLES, meter)?;
         let scale = narrowest.iter().map(|level| level.modulus.bits()).max().unwrap_or(0) as isize;
         let length = |value: &BigInt| value.approximate(-scale).max(1e-200);
-        let shape = |level: &'a Level| Shape {
-            level,
-            modulus: length(&level.modulus),
-            gaps: level.gaps().map(|gap| length(&gap.extent().succ())).collect(),
+        let shape = |level: &'a Level| {
+            let gaps = level.gaps().map(|gap| length(&gap.extent().succ()));
+            let gaps = meter.gather(level.modulus.step_cost(), gaps)?;
+            Ok(Shape { level, modulus: length(&level.modulus), gaps })
         };
-        let shapes: Vec<_> = narrowest.into_iter().map(shape).collect();
+        let shapes = narrowest.into_iter().map(shape).collect::<Result<Vec<_>, _>>()?;
         // A pass lands in a gap in proportion to its length, and jumps half of it.
         let jump =
             |shape: &Shape| shape.gaps.iter().map(|g| g / shape.modulus * g / 2.0).sum::<f64>();
         let advance = shapes.iter().map(jump).sum::<f64>().max(1e-200);
-        Self { shapes, scale, pass_cost: pass_cost as f64, walk_rate: pass_cost as f64 / advance }
+        Ok(Self {
+            shapes,
+            scale,
+            pass_cost: pass_cost as f64,
+            walk_rate: pass_cost as f64 / advance,
+        })
     }
 
     /// The binary logarithm of the walk's work for each value of the axis.
@@ -77,7 +83,7 @@ impl<'a> Survey<'a> {
     }
 
     /// The cheapest layout: cells that tile the axis, or the windows of one narrow level.
-    pub fn layout(&self, memory_cap: usize) -> Layout<'a> {
+    pub fn layout(&self, meter: &mut Meter) -> Result<Layout<'a>, Stop> {
         let gaps = || self.shapes.iter().flat_map(|shape| &shape.gaps).copied();
         let shortest = libm::log2(gaps().fold(1.0, f64::min)) - 3.0;
         let longest = libm::log2(gaps().fold(1e-200, f64::max));
@@ -97,9 +103,11 @@ impl<'a> Survey<'a> {
                     level.modulus.minus(&gap.extent()).pred(),
                 ))
             });
-        let most_tables = memory_cap / Table::BYTES;
+        let most_tables = meter.options.memory_cap / Table::BYTES;
         let layouts = tilings.chain(anchors).map(|cells| self.priced(cells, most_tables));
-        layouts.min_by(|a, b| a.log2_rate.total_cmp(&b.log2_rate)).expect("some widths are tried")
+        let layouts = meter.gather(gaps().count() as u64, layouts)?;
+        let cheapest = layouts.into_iter().min_by(|a, b| a.log2_rate.total_cmp(&b.log2_rate));
+        Ok(cheapest.expect("some widths are tried"))
     }
 
     fn priced(&self, cells: (BigInt, BigInt, BigInt), most_tables: usize) -> Layout<'a> {

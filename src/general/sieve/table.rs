@@ -106,6 +106,8 @@ mod tests {
     #[test]
     fn a_cell_that_meets_a_window_is_never_cleared() {
         let mut rng = fastrand::Rng::with_seed(2);
+        let options = crate::Options::new();
+        let meter = &mut crate::meter::Meter::new(&options);
         let mut cleared = 0;
         for _ in 0..300 {
             let modulus = 3 + (rng.i128(0..1 << 100) >> rng.u32(0..100));
@@ -113,7 +115,8 @@ mod tests {
                 let first = rng.i128(0..modulus);
                 Span::new(first.into(), (first + rng.i128(0..=modulus / 8)).into())
             });
-            let level = Level::covering(modulus.into(), arcs);
+            let level = Level::covering(modulus.into(), arcs, meter).unwrap();
+            let closed = level.clone().complement(meter).unwrap();
             let width = rng.i128(1..=modulus / 3);
             let (stride, base) = (width + rng.i128(0..modulus), rng.i128(-modulus..modulus));
             let table = Table::new(&level, &stride.into(), &width.into());
@@ -122,7 +125,7 @@ mod tests {
             for cell in (0..BLOCK_CELLS).filter(|cell| row.0[cell / 64] >> (cell % 64) & 1 == 0) {
                 let index = BigInt::from(block * BLOCK_CELLS as u64 + cell as u64);
                 let start = index * stride.into() + base.into();
-                let closed_for = level.complement().open_after(&start);
+                let closed_for = closed.open_after(&start);
                 assert!(closed_for >= Some((width - 1).into()), "{level:?} {start} {width}");
                 cleared += 1;
             }

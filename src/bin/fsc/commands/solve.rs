@@ -103,10 +103,17 @@ fn answer(
     question: &Question,
     options: &Options,
 ) -> Result<Answer, Error> {
-    let mut solver = Solver::with_options(&constraints.system, options)?;
+    let mut prepared = Solver::with_options(&constraints.system, options);
     if args.length.is_some() {
-        solver = solver.with_run_length(question.length.clone())?;
+        prepared = prepared.and_then(|solver| solver.with_run_length(question.length.clone()));
     }
+    let solver = match prepared {
+        Err(Error::Limit { .. }) => {
+            let bound = if args.max { question.to.clone() } else { Some(question.from.clone()) };
+            return Ok(Answer { bound, ..Answer::default() });
+        }
+        other => other?,
+    };
     let mut answer = Answer { route: solver.route(), ..Answer::default() };
     match search(args, &solver, question, &mut answer) {
         Ok(feasible) => answer.feasible = Some(feasible),
