@@ -58,6 +58,19 @@ fn prepared_queries(bench: &mut Bench, count: usize) {
     bench.row(&format!("batched query, n = {count}"), batch, &[("loop", by_loop)]);
 }
 
+fn prepared_searches(bench: &mut Bench, name: &str) {
+    let instances: Vec<_> = (0..64).map(|seed| family(name, seed)).collect();
+    let solvers: Vec<_> =
+        instances.iter().map(|one| c_abi::solver(&c_abi::system(one), None)).collect();
+    let ours = bench.time(&format!("prepared/{name}/fsc"), solvers.len(), || {
+        solvers.iter().for_each(|one| _ = c_abi::next(one, 0));
+    });
+    let by_loop = bench.time(&format!("prepared/{name}/loop"), instances.len(), || {
+        instances.iter().for_each(|one| _ = black_box(plain_loop(one, 0)));
+    });
+    bench.row(&format!("prepared query, {name}"), ours, &[("loop", by_loop)]);
+}
+
 fn one_off(bench: &mut Bench, name: &str, seeds: &[u64]) {
     let instances: Vec<_> = seeds.iter().map(|seed| family(name, *seed)).collect();
     let ours = bench.time(&format!("solve/{name}/fsc"), seeds.len(), || {
@@ -73,6 +86,9 @@ fn main() {
     let mut bench = Bench::new();
     for count in [16, 64, 1000] {
         prepared_queries(&mut bench, count);
+    }
+    for name in ["automotive-200", "wide-12"] {
+        prepared_searches(&mut bench, name);
     }
     for name in ["harmonic-16", "harmonic-64", "harmonic-1000", "automotive-200", "wide-12"] {
         one_off(&mut bench, name, &Vec::from_iter(0..64));

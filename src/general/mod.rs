@@ -2,6 +2,7 @@
 //!
 //! Floats appear here only in cost estimates and as guesses that integers then check.
 
+mod chain;
 pub(crate) mod count;
 mod crt;
 mod descent;

@@ -65,7 +65,7 @@ impl Search {
                 break;
             }
             let step = if first && method == Method::Auto {
-                self.walk_step(&position, to, 4000 + 200 * self.walk.pass_cost().min(100), meter)?
+                self.walk_step(&position, to, 4000 + 1000 * self.walk.pass_cost().min(50), meter)?
             } else {
                 stages.step(&position, to, &position.minus(from).succ(), meter)?
             };

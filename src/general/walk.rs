@@ -3,20 +3,17 @@
 //! With one level to a chain this is the plain loop. The sieve and the lattice use it for their
 //! exact checks.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 
+use super::chain::Chain;
 use super::{Level, Step};
 use crate::Error;
-use crate::harmonic::Ladder;
 use crate::int::{BigInt, ByWidth, Int, WORD_MODULUS, by_width};
 use crate::meter::Meter;
-use crate::model;
-
-/// A level is offered to this many chains, which keeps grouping linear.
-const CHAINS_TRIED: usize = 16;
 
 #[derive(Clone, Debug)]
-pub(super) struct Walk(ByWidth<Vec<Ladder<i64>>, Vec<Ladder<BigInt>>>);
+pub(super) struct Walk(ByWidth<Vec<Chain<i64>>, Vec<Chain<BigInt>>>);
 
 impl Walk {
     /// `None` if one chain alone has no solution.
@@ -26,51 +23,29 @@ impl Walk {
         meter: &mut Meter,
     ) -> Result<Option<Self>, Error> {
         let words = levels.iter().all(|level| level.modulus <= BigInt::of(WORD_MODULUS));
-        let ladders = if words {
-            ladders(levels, join_chains, meter)?.map(ByWidth::Words)
+        let chains = if words {
+            Chain::group(levels, join_chains, meter)?.map(ByWidth::Words)
         } else {
-            ladders(levels, join_chains, meter)?.map(ByWidth::Big)
+            Chain::group(levels, join_chains, meter)?.map(ByWidth::Big)
         };
-        Ok(ladders.map(Self))
+        Ok(chains.map(Self))
     }
 
     pub fn has_chains(&self) -> bool {
-        by_width!(&self.0, ladders => ladders.iter().any(|ladder| ladder.height() > 1))
+        by_width!(&self.0, chains => chains.iter().any(|chain| chain.height() > 1))
     }
 
     /// The work units of looking at every chain once.
     pub fn pass_cost(&self) -> u64 {
-        by_width!(&self.0, ladders => ladders.iter().map(cost).sum())
+        by_width!(&self.0, chains => chains.iter().map(Chain::cost).sum())
     }
 
     pub fn cursor(&self, near: &BigInt) -> Cursor<'_> {
         Cursor(match &self.0 {
-            ByWidth::Words(ladders) => ByWidth::Words(Frame::new(ladders, near)),
-            ByWidth::Big(ladders) => ByWidth::Big(Frame::new(ladders, near)),
+            ByWidth::Words(chains) => ByWidth::Words(Frame::new(chains, near)),
+            ByWidth::Big(chains) => ByWidth::Big(Frame::new(chains, near)),
         })
     }
-}
-
-fn ladders<T: Int>(
-    levels: &[Level],
-    join_chains: bool,
-    meter: &mut Meter,
-) -> Result<Option<Vec<Ladder<T>>>, Error> {
-    let mut chains: Vec<Vec<model::Level<T>>> = Vec::new();
-    let tried = if join_chains { CHAINS_TRIED } else { 0 };
-    for level in levels {
-        let level = level.converted::<T>(meter)?;
-        let mut recent = chains.iter_mut().rev().take(tried);
-        match recent.find(|chain| chain[chain.len() - 1].modulus.divides(&level.modulus)) {
-            Some(chain) => chain.push(level),
-            None => chains.push(vec![level]),
-        }
-    }
-    chains.into_iter().map(|chain| Ladder::new(&chain, meter)).collect()
-}
-
-fn cost<T: Int>(ladder: &Ladder<T>) -> u64 {
-    2 * ladder.height() as u64 * ladder.period().step_cost()
 }
 
 /// A walk, placed somewhere on the axis.
@@ -86,17 +61,16 @@ impl Cursor<'_> {
 
 /// Positions are offsets from `base`, so that machine words serve however far out it lies.
 struct Frame<'a, T: Int> {
-    ladders: &'a [Ladder<T>],
+    chains: &'a [Chain<T>],
     base: BigInt,
-    /// Each chain's remainder at `base`, and the cost of a step on it.
+    /// Each chain's phase at `base`, and the cost of a step on it.
     phases: Vec<(T, u64)>,
 }
 
 impl<'a, T: Int> Frame<'a, T> {
-    fn new(ladders: &'a [Ladder<T>], base: &BigInt) -> Self {
-        let phase = |ladder: &Ladder<T>| T::from_big(&base.modulo(&ladder.period().to_big()));
-        let phases = ladders.iter().map(|ladder| (phase(ladder), cost(ladder))).collect();
-        Self { ladders, base: base.clone(), phases }
+    fn new(chains: &'a [Chain<T>], base: &BigInt) -> Self {
+        let phases = chains.iter().map(|chain| (chain.phase(base), chain.cost())).collect();
+        Self { chains, base: base.clone(), phases }
     }
 
     fn scan(&mut self, from: &BigInt, to: &BigInt, work: &mut u64, allowance: u64) -> Step {
@@ -106,8 +80,8 @@ impl<'a, T: Int> Frame<'a, T> {
         while from <= *to {
             let mut start = from.minus(&self.base);
             if start < BigInt::ZERO || start > reach {
-                *self = Self::new(self.ladders, &from);
-                *work += 4 * self.ladders.len() as u64 * from.step_cost();
+                *self = Self::new(self.chains, &from);
+                *work += 4 * self.chains.len() as u64 * from.step_cost();
                 start = BigInt::ZERO;
             }
             let mut end = to.minus(&self.base);
@@ -128,23 +102,26 @@ impl<'a, T: Int> Frame<'a, T> {
     }
 
     /// Where the jumps stop, and whether that is a solution.
-    fn jump(&self, mut offset: T, end: &T, work: &mut u64, allowance: u64) -> (T, bool) {
-        let mut agreeing = 0;
-        for (ladder, (phase, cost)) in self.ladders.iter().zip(&self.phases).cycle() {
-            *work += cost;
-            let next = ladder.next(phase.plus(&offset)).minus(phase);
-            if next != offset {
+    fn jump(&self, start: T, end: &T, work: &mut u64, allowance: u64) -> (T, bool) {
+        let (mut offset, mut agreeing, mut spent) = (start.clone(), 0, *work);
+        let agreed = 'search: loop {
+            for (chain, (phase, cost)) in self.chains.iter().zip(&self.phases) {
+                spent += cost;
+                let next = chain.next(phase, &offset);
+                agreeing = select_unpredictable(next == offset, agreeing, 0) + 1;
                 offset = next;
-                agreeing = 0;
-                if offset > *end || *work > allowance {
-                    return (offset, false);
+                if offset > *end || spent > allowance && offset != start {
+                    break 'search false;
+                }
+                if agreeing == self.chains.len() {
+                    break 'search true;
                 }
             }
-            agreeing += 1;
-            if agreeing == self.ladders.len() {
-                break;
+            if self.chains.is_empty() {
+                break true;
             }
-        }
-        (offset, true)
+        };
+        *work = spent;
+        (offset, agreed)
     }
 }
