@@ -54,6 +54,13 @@ fn main() {
         bench.time(&format!("reveal/{count}"), 1, || c_abi::reveal(&tasks, &mut x))
     });
     bench.row("Reveal, 10^5 tasks", small, &[("10^6", large)]);
+    // One list of 10^5 stays in the cache between calls. Ten in turn take the room of 10^6.
+    let mut lists: Vec<_> =
+        (0..10).map(|seed| (revealable(100_000, seed), vec![0; 100_000])).collect();
+    let uncached = bench.time("reveal/in-turn", lists.len(), || {
+        lists.iter_mut().for_each(|(tasks, x)| _ = c_abi::reveal(tasks, x));
+    });
+    bench.row("Reveal, 10^5 tasks, ten lists in turn", uncached, &[("10^6", large)]);
     let [small, large] = [1000, 10_000].map(|count| {
         let tasks = table(count, 0);
         bench.time(&format!("place/{count}"), 1, || c_abi::place(&tasks))

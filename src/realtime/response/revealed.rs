@@ -6,7 +6,7 @@
 use alloc::vec::Vec;
 
 use crate::int::Int;
-use crate::realtime::reveal::{anchor, later_costs, variable};
+use crate::realtime::reveal::{Chain, variable};
 use crate::realtime::{Revealed, Task};
 
 pub(super) struct Shifted<T> {
@@ -23,9 +23,10 @@ impl<T: Int> Shifted<T> {
         let count = tasks.len();
         // The paper's task n, whose cost does not count, repeats the last one.
         tasks.push(tasks.last().copied().unwrap_or(Task::new(1, 1)));
-        let Revealed::Found(anchor) = anchor(&tasks) else { return None };
+        let chain = Chain::new(&tasks).ok()?;
+        let Revealed::Found(anchor) = chain.anchor() else { return None };
         let mut shifted_demand = 0;
-        for (task, slack) in tasks.iter().zip(later_costs(&tasks)).take(count) {
+        for (task, slack) in chain.with_later_costs() {
             shifted_demand += variable(task, slack, anchor)? * i128::from(task.wcet);
         }
         let (mut period, mut idle) = (1, 1);
