@@ -58,7 +58,7 @@ fn main() {
     let mut lists: Vec<_> =
         (0..10).map(|seed| (revealable(100_000, seed), vec![0; 100_000])).collect();
     let uncached = bench.time("reveal/in-turn", lists.len(), || {
-        lists.iter_mut().for_each(|(tasks, x)| _ = c_abi::reveal(tasks, x));
+        lists.iter_mut().for_each(|(tasks, x)| c_abi::reveal(tasks, x));
     });
     bench.row("Reveal, 10^5 tasks, ten lists in turn", uncached, &[("10^6", large)]);
     let [small, large] = [1000, 10_000].map(|count| {
