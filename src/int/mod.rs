@@ -1,12 +1,14 @@
 //! The integers that the algorithms are written over.
 
 mod big;
+mod divider;
 mod number;
 mod rational;
 
 use core::fmt::Debug;
 
 pub use big::{BigInt, MAX_DIGITS};
+pub(crate) use divider::Divider;
 pub use number::Number;
 pub(crate) use number::sealed::Convert;
 pub use rational::Rational;
@@ -51,6 +53,12 @@ pub(crate) trait Int: Clone + Ord + Debug + Send + Sync + 'static {
 
     /// The work units that one division by a number of this size stands for.
     fn step_cost(&self) -> u64;
+
+    /// Of a value that is not negative, where `divider` stands for the same divisor.
+    #[inline]
+    fn quotient(&self, divisor: &Self, _divider: Divider) -> Self {
+        self.floor_div(divisor)
+    }
 
     #[inline]
     fn negated(&self) -> Self {
@@ -169,6 +177,11 @@ impl Int for i64 {
         reciprocal
     }
 
+    #[inline(always)]
+    fn quotient(&self, _: &Self, divider: Divider) -> Self {
+        divider.quotient(*self)
+    }
+
     #[inline]
     fn split(&self, divisor: &Self, reciprocal: &u64) -> (Self, Self) {
         debug_assert!(*self >= 0);
@@ -227,6 +240,7 @@ mod tests {
             for value in [0, divisor - 1, divisor, near - 1, near, i64::MAX, rng.i64(0..)] {
                 let expected = (value / divisor, value % divisor);
                 assert_eq!(value.split(&divisor, &divisor.reciprocal()), expected);
+                assert_eq!(Divider::new(divisor).quotient(value), expected.0);
             }
         }
     }

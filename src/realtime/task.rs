@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::int::Int;
+use crate::int::{Divider, Int};
 use crate::{Error, MAX_CONSTRAINTS};
 
 /// A sporadic task.
@@ -83,15 +83,21 @@ pub enum PriorityOrder {
 #[derive(Clone, Debug, Default)]
 pub struct TaskSet {
     pub(super) tasks: Vec<Task>,
-    /// Of each period, for dividing by it.
-    pub(super) reciprocals: Vec<u64>,
+    pub(super) inverses: Vec<Inverse>,
     order: PriorityOrder,
+}
+
+/// Of a task's period, for dividing by it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Inverse {
+    pub reciprocal: u64,
+    pub divider: Divider,
 }
 
 impl TaskSet {
     /// An empty set.
     pub const fn new(order: PriorityOrder) -> Self {
-        Self { tasks: Vec::new(), reciprocals: Vec::new(), order }
+        Self { tasks: Vec::new(), inverses: Vec::new(), order }
     }
 
     /// Adds a task and returns its index. An error leaves the set as it was.
@@ -102,16 +108,19 @@ impl TaskSet {
         require(task.deadline > 0, index, "deadline must be positive")?;
         require(task.blocking >= 0, index, "blocking must not be negative")?;
         self.tasks.try_reserve(1)?;
-        self.reciprocals.try_reserve(1)?;
+        self.inverses.try_reserve(1)?;
         self.tasks.push(task);
-        self.reciprocals.push(task.period.reciprocal());
+        self.inverses.push(Inverse {
+            reciprocal: task.period.reciprocal(),
+            divider: Divider::new(task.period),
+        });
         Ok(index)
     }
 
     /// Removes a task. Later tasks move down by one index.
     pub fn remove(&mut self, index: usize) -> Result<Task, Error> {
         self.check_index(index)?;
-        self.reciprocals.remove(index);
+        self.inverses.remove(index);
         Ok(self.tasks.remove(index))
     }
 

@@ -248,6 +248,33 @@ fn utilisation_is_compared_exactly() {
 }
 
 #[test]
+fn a_long_demand_below_a_nearly_full_processor() {
+    let last = |periods: &[i64], task: Task| {
+        let mut tasks: Vec<_> = periods.iter().map(|period| Task::new(*period, 1)).collect();
+        tasks.push(task);
+        set_of(PriorityOrder::DeadlineMonotonic, &tasks).analyze().unwrap().responses()
+            [periods.len()]
+        .time
+    };
+    let long = (1 << 56) - 1;
+    // One tick in 2^15 is idle, and one in 42: the last of each hyperperiod.
+    let halving: Vec<i64> = (1..=15).map(|power| 1 << power).collect();
+    for (periods, hyperperiod) in [(&halving[..], 1 << 15), (&[2, 3, 7], 42)] {
+        for blocking in (0..=56).map(|power| (1i64 << power) - 1) {
+            let time = last(periods, Task { blocking, ..Task::new(long, 1) });
+            match (blocking + 1).checked_mul(hyperperiod) {
+                Some(window) => assert_eq!(time.bounded(), Some(window)),
+                None => assert_eq!(time, ResponseTime::Beyond64Bits),
+            }
+        }
+    }
+    for full in [&[2, 4, 4], &[2, 3, 6]] {
+        let task = Task { blocking: long, ..Task::new(long, long) };
+        assert_eq!(last(full, task), ResponseTime::Unbounded);
+    }
+}
+
+#[test]
 fn trillions_of_jobs_are_not_visited() {
     let big = 1_000_000_000_000;
     let fast = Task { priority: 1, ..Task::new(4, 1) };

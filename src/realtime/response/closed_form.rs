@@ -88,7 +88,7 @@ impl<T: Int> Chain<T> {
             self.levels.reserve_exact(set.tasks.len().min(12));
         }
         let (task, reciprocal) =
-            (&set.tasks[index], &T::reciprocal_of_word(set.reciprocals[index]));
+            (&set.tasks[index], &T::reciprocal_of_word(set.inverses[index].reciprocal));
         let period = T::of(task.period);
         let at = self
             .levels

@@ -39,21 +39,22 @@ pub(super) struct Interference<'a, T: Int> {
 }
 
 impl<'a, T: Int> Interference<'a, T> {
+    /// Starts with the tasks of `list`; `harmonic` says that each period there divides the next.
     #[inline]
-    pub fn new(set: &'a TaskSet, method: ResponseMethod) -> Self {
+    pub fn new(set: &'a TaskSet, method: ResponseMethod, list: List<T>, harmonic: bool) -> Self {
         let (mode, regroup_at) = match method {
             ResponseMethod::Iteration => (Mode::Listed, u64::MAX),
             _ if method == ResponseMethod::Reveal || set.tasks.len() > SHORT => {
                 (Mode::Chained, 1000)
             }
-            _ => (Mode::Short, 1000),
+            _ => (if harmonic { Mode::Short } else { Mode::Listed }, 1000),
         };
         Self {
             set,
             method,
             mode,
             chain: Chain::new(),
-            list: List::new(),
+            list,
             shifted: None,
             iterated: 0,
             regroup_at,
@@ -151,11 +152,11 @@ impl<'a, T: Int> Interference<'a, T> {
             let most_rounds = if self.list.len() < 1000 { 16 } else { 1 };
             let (mut rounds, mut settled) = (0, false);
             while rounds < most_rounds && !settled {
-                let (mut next, steady) = self.list.demand(demand.clone(), window);
+                let mut next = self.list.demand(demand.clone(), window);
                 if self.mode == Mode::Chained {
                     next = self.chain.window(next);
                 }
-                settled = next <= steady;
+                settled = next <= *window;
                 (*window, rounds) = (next, rounds + 1);
             }
             let work = rounds * (2 + self.list.len() / 3 + 2 * self.chain.height()) as u64;

@@ -6,7 +6,7 @@
 
 use alloc::vec::Vec;
 
-use crate::int::Int;
+use crate::int::{Divider, Int};
 use crate::realtime::TaskSet;
 
 /// The most tasks for which the list's closed form is the faster one.
@@ -15,17 +15,23 @@ pub(super) const SHORT: usize = 16;
 struct Source<T: Int> {
     task: usize,
     period: T,
-    reciprocal: T::Reciprocal,
+    divider: Divider,
     cost: T,
     /// `jitter + period - 1`, which makes a division round up.
     lead: T,
 }
 
 impl<T: Int> Source<T> {
+    /// The whole periods in `time >= 0`.
+    #[inline(always)]
+    fn periods(&self, time: &T) -> T {
+        time.quotient(&self.period, self.divider)
+    }
+
     /// The jobs released before `t >= 0`.
     #[inline(always)]
     fn jobs(&self, t: &T) -> T {
-        t.plus(&self.lead).split(&self.period, &self.reciprocal).0
+        self.periods(&t.plus(&self.lead))
     }
 }
 
@@ -62,20 +68,19 @@ impl<T: Int> List<T> {
     /// Whether the last period divides this one.
     #[inline]
     pub fn continues_with(&self, period: i64) -> bool {
-        self.sources
-            .last()
-            .is_none_or(|last| T::of(period).split(&last.period, &last.reciprocal).1 == T::ZERO)
+        let period = T::of(period);
+        self.sources.last().is_none_or(|last| last.periods(&period).times(&last.period) == period)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, set: &TaskSet, index: usize) {
         if self.sources.is_empty() {
-            self.sources.reserve_exact(set.tasks.len());
+            self.sources = Vec::with_capacity(set.tasks.len());
         }
-        let (task, reciprocal) = (&set.tasks[index], T::reciprocal_of_word(set.reciprocals[index]));
+        let (task, divider) = (&set.tasks[index], set.inverses[index].divider);
         let period = T::of(task.period);
         let lead = T::of(task.jitter).plus(&period).pred();
-        self.sources.push(Source { task: index, period, reciprocal, cost: T::of(task.wcet), lead });
+        self.sources.push(Source { task: index, period, divider, cost: T::of(task.wcet), lead });
     }
 
     pub fn remove(&mut self, index: usize) {
@@ -85,24 +90,20 @@ impl<T: Int> List<T> {
         }
     }
 
-    /// `own` plus the work released before `t`, and a time up to which that stays the same.
+    /// `own` plus the work released before `t`.
     #[inline(always)]
-    pub fn demand(&self, own: T, t: &T) -> (T, T) {
-        let (mut total, mut steady) = (own, T::of(1 << 60));
-        for source in &self.sources {
-            let (jobs, rest) = t.plus(&source.lead).split(&source.period, &source.reciprocal);
-            total = total.plus(&jobs.times(&source.cost));
-            steady = steady.min(source.period.minus(&rest));
-        }
-        (total, t.plus(&steady).pred())
+    pub fn demand(&self, own: T, t: &T) -> T {
+        self.sources
+            .iter()
+            .fold(own, |total, source| total.plus(&source.jobs(t).times(&source.cost)))
     }
 
     /// Readies the closed form. Each period must divide the next, and the utilisation be below 1.
-    #[inline]
+    #[inline(always)]
     pub fn refresh(&mut self) {
         while let Some(source) = self.sources.get(self.forms.len()) {
-            let (backlog, rest) = source.lead.split(&source.period, &source.reciprocal);
-            let phase = source.period.pred().minus(&rest);
+            let backlog = source.periods(&source.lead);
+            let phase = backlog.succ().times(&source.period).pred().minus(&source.lead);
             let (mut supply, mut supplied) = (phase.clone(), source.period.clone());
             for (lower, form) in self.sources.iter().zip(&self.forms) {
                 let jobs = lower.jobs(&phase);
@@ -113,9 +114,9 @@ impl<T: Int> List<T> {
             match self.forms.last() {
                 Some(form) => {
                     let lower = &self.sources[self.forms.len() - 1];
-                    supplied = supplied.split(&lower.period, &lower.reciprocal).0.times(&form.idle);
+                    supplied = lower.periods(&supplied).times(&form.idle);
                 }
-                None => self.forms.reserve_exact(SHORT),
+                None => self.forms = Vec::with_capacity(SHORT),
             }
             let idle = supplied.minus(&source.cost);
             let base = supply.minus(&backlog.times(&supplied)).minus(&idle);

@@ -2,9 +2,11 @@
 //!
 //! The *window* of a demand x is the least `w > 0` with `w = x + Σ C_i ceil((w + J_i) / T_i)` over
 //! the tasks of higher or equal priority. `closed_form`, `list` and `revealed` compute windows,
-//! `interference` combines them, `jobs` turns them into a response time, and `sweep` goes through the task set.
+//! `interference` combines them, `jobs` turns them into a response time, and `sweep` goes through
+//! the task set, with `head` as its short cut for small ones.
 
 mod closed_form;
+mod head;
 mod interference;
 mod jobs;
 mod list;
@@ -15,7 +17,7 @@ use alloc::vec::Vec;
 
 pub(super) use sweep::Goal;
 
-use super::TaskSet;
+use super::{Task, TaskSet};
 use crate::meter::Meter;
 use crate::{Error, Options};
 
@@ -107,6 +109,15 @@ pub struct Response {
     pub deadline_met: Option<bool>,
     /// What gave the result; `Auto` if a limit came before anything did.
     pub method: ResponseMethod,
+}
+
+impl Response {
+    #[inline(always)]
+    fn exact(task: &Task, from_arrival: i64, from_release: i64, method: ResponseMethod) -> Self {
+        let slack = task.deadline - from_arrival;
+        let time = ResponseTime::Bounded { from_arrival, from_release, slack };
+        Self { time, deadline_met: Some(slack >= 0), method }
+    }
 }
 
 /// The results for a task set.

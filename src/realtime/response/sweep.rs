@@ -2,8 +2,10 @@
 
 use alloc::vec::Vec;
 
+use super::head::{self, Head};
 use super::interference::Interference;
 use super::jobs::{Halt, Jobs};
+use super::list::SHORT;
 use super::{Analysis, Response, ResponseMethod, ResponseTime};
 use crate::Error;
 use crate::error::try_vec;
@@ -55,8 +57,8 @@ impl TaskSet {
             |task: &Task| (task.period | task.wcet | task.jitter | task.blocking) < WORD_TIME;
         let order = self.by_priority();
         let sweep = Sweep { set: self, order: &order, method, goal };
-        if !self.tasks.iter().all(small) || sweep.run::<i64>(&mut responses, meter).is_err() {
-            let done = sweep.run::<BigInt>(&mut responses, meter).is_ok();
+        if !self.tasks.iter().all(small) || sweep.run_on_words(&mut responses, meter).is_err() {
+            let done = sweep.run::<BigInt>(Head::empty(), &mut responses, meter).is_ok();
             assert!(done, "big integers do not overflow");
         }
         Ok(Analysis { responses })
@@ -88,15 +90,41 @@ struct Sweep<'a> {
 }
 
 impl Sweep<'_> {
-    fn run<T: Int>(&self, responses: &mut [Response], meter: &mut Meter) -> Result<(), TooNarrow> {
+    #[inline]
+    fn run_on_words(&self, responses: &mut [Response], meter: &mut Meter) -> Result<(), TooNarrow> {
+        let count = self.order.len();
+        if self.method != ResponseMethod::Auto
+            || count > SHORT
+            || meter.remaining() < head::MOST_WORK
+        {
+            return self.run::<i64>(Head::empty(), responses, meter);
+        }
+        let head = Head::analyze(self.set, self.order, responses, meter);
+        let missed = |index: &usize| responses[*index].deadline_met == Some(false);
+        if head.len == count
+            || (self.goal == Goal::Verdict && self.order[..head.len].iter().any(missed))
+        {
+            return Ok(());
+        }
+        self.run(head, responses, meter)
+    }
+
+    /// Analyses the tasks after the head.
+    #[inline(never)]
+    fn run<T: Int>(
+        &self,
+        head: Head<T>,
+        responses: &mut [Response],
+        meter: &mut Meter,
+    ) -> Result<(), TooNarrow> {
         let tasks = self.set.tasks();
-        let mut interference = Interference::<T>::new(self.set, self.method);
-        let share = |i: usize| Load::of(tasks[i].wcet, tasks[i].period, self.set.reciprocals[i]);
+        let mut interference = Interference::new(self.set, self.method, head.list, head.harmonic);
+        let share =
+            |i: usize| Load::of(tasks[i].wcet, tasks[i].period, self.set.inverses[i].reciprocal);
         let (mut load, mut seen) = (Load::default(), 0);
         // Sums over all tasks so far; they fit whenever the load is at most 1.
         let (mut costs, mut jitter) = (0i64, 0);
-        // The first window of a task of higher priority, and the blocking that it includes.
-        let mut above: Option<(T, i64)> = None;
+        let mut above = head.above;
         for peers in self.order.chunk_by(|a, b| self.set.same_priority(*a, *b)) {
             for &index in peers {
                 let task = &tasks[index];
@@ -104,6 +132,9 @@ impl Sweep<'_> {
                 (costs, jitter) = (costs.saturating_add(task.wcet), task.jitter.max(jitter));
             }
             seen += peers.len();
+            if seen <= head.len {
+                continue;
+            }
             let terms =
                 self.order[..seen].iter().map(|index| (tasks[*index].wcet, tasks[*index].period));
             match load.overloads(terms, meter) {
@@ -125,7 +156,7 @@ impl Sweep<'_> {
             if shared {
                 peers.iter().for_each(|index| interference.insert(*index));
             }
-            let mut below = None;
+            let mut below = (T::ZERO, 0);
             for &index in peers {
                 let task = &tasks[index];
                 if shared {
@@ -136,8 +167,8 @@ impl Sweep<'_> {
                 }
                 let own = T::of(task.blocking).plus(&T::of(task.wcet));
                 let mut first = T::of(task.blocking).plus(&T::of(costs));
-                if let Some((window, blocking)) = above.as_ref().filter(|(_, b)| own >= T::of(*b)) {
-                    first = first.max(window.plus(&own).minus(&T::of(*blocking)));
+                if own >= T::of(above.1) {
+                    first = first.max(above.0.plus(&own).minus(&T::of(above.1)));
                 }
                 let mut jobs = Jobs {
                     task,
@@ -152,7 +183,7 @@ impl Sweep<'_> {
                 if self.goal == Goal::Verdict && responses[index].deadline_met == Some(false) {
                     return Ok(());
                 }
-                below = Some((first, task.blocking));
+                below = (first, task.blocking);
                 if shared || seen < tasks.len() {
                     interference.insert(index);
                 }
@@ -182,9 +213,7 @@ fn respond<T: Int>(
         (Err(Halt::Limit | Halt::Missed), Some(at_least)) => stopped(jobs.task, at_least, method),
         (Ok(from_release), Some(from_arrival)) => {
             let from_release = from_release.to_word().expect("no longer than from arrival");
-            let slack = jobs.task.deadline - from_arrival;
-            let time = ResponseTime::Bounded { from_arrival, from_release, slack };
-            Response { time, deadline_met: Some(slack >= 0), method }
+            Response::exact(jobs.task, from_arrival, from_release, method)
         }
     })
 }

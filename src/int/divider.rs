@@ -1,0 +1,27 @@
+//! Division by one word, as a multiplication and a shift.
+
+/// Takes longer to make than a reciprocal, but its quotient needs no correction.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Divider {
+    /// `ceil(2^(63 + shift) / divisor)`, where `2^shift` is the divisor rounded up.
+    factor: u64,
+    shift: u32,
+}
+
+impl Divider {
+    /// `divisor` is positive.
+    pub fn new(divisor: i64) -> Self {
+        let shift = divisor.cast_unsigned().next_power_of_two().ilog2();
+        let factor = (1u128 << (63 + shift)).div_ceil(divisor.cast_unsigned().into());
+        Self { factor: factor as u64, shift }
+    }
+
+    /// The quotient of a value that is not negative.
+    #[inline(always)]
+    pub fn quotient(self, value: i64) -> i64 {
+        debug_assert!(value >= 0);
+        // Rounding the factor up adds less than `value / 2^(63 + shift) < 1 / divisor`.
+        let high = (u128::from(value.cast_unsigned() << 1) * u128::from(self.factor)) >> 64;
+        (high as u64).wrapping_shr(self.shift).cast_signed()
+    }
+}
