@@ -60,6 +60,12 @@ pub(crate) trait Int: Clone + Ord + Debug + Send + Sync + 'static {
         self.floor_div(divisor)
     }
 
+    /// `self + a * b`, unchecked in release builds: for inner loops that prove it to fit.
+    #[inline]
+    fn plus_fitting(&self, a: &Self, b: &Self) -> Self {
+        self.plus(&a.times(b))
+    }
+
     #[inline]
     fn negated(&self) -> Self {
         Self::ZERO.minus(self)
@@ -175,6 +181,12 @@ impl Int for i64 {
     #[inline]
     fn reciprocal_of_word(reciprocal: u64) -> u64 {
         reciprocal
+    }
+
+    #[inline(always)]
+    fn plus_fitting(&self, a: &Self, b: &Self) -> Self {
+        debug_assert!(a.checked_mul(*b).and_then(|product| self.checked_add(product)).is_some());
+        self.wrapping_add(a.wrapping_mul(*b))
     }
 
     #[inline(always)]

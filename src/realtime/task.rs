@@ -1,6 +1,6 @@
 //! Sporadic tasks with fixed priorities.
 
-use alloc::vec::Vec;
+use alloc::{borrow::Cow, vec::Vec};
 
 use crate::int::{Divider, Int};
 use crate::{Error, MAX_CONSTRAINTS};
@@ -138,17 +138,22 @@ impl TaskSet {
     }
 
     /// The indices, highest priority first.
-    pub(super) fn by_priority(&self) -> Vec<usize> {
-        let mut indices: Vec<_> = (0..self.tasks.len()).collect();
-        let key = |index: &usize| match self.order {
-            PriorityOrder::DeadlineMonotonic => self.tasks[*index].deadline,
-            PriorityOrder::Ascending => self.tasks[*index].priority,
-            PriorityOrder::Descending => !self.tasks[*index].priority,
+    #[inline]
+    pub(super) fn by_priority(&self) -> Cow<'static, [usize]> {
+        let key = |task: &Task| match self.order {
+            PriorityOrder::DeadlineMonotonic => task.deadline,
+            PriorityOrder::Ascending => task.priority,
+            PriorityOrder::Descending => !task.priority,
         };
-        if !indices.is_sorted_by_key(key) {
-            indices.sort_by_key(key);
+        // For a few tasks, an allocation is a noticeable part of their analysis.
+        let as_added =
+            [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15].get(..self.tasks.len());
+        if let Some(indices) = as_added.filter(|_| self.tasks.is_sorted_by_key(key)) {
+            return indices.into();
         }
-        indices
+        let mut indices: Vec<_> = (0..self.tasks.len()).collect();
+        indices.sort_by_key(|index| key(&self.tasks[*index]));
+        indices.into()
     }
 
     #[inline]

@@ -205,9 +205,9 @@ impl<T: Int> Chain<T> {
     }
 
     /// The window of a positive demand. The tables must be up to date.
-    #[inline]
-    pub fn window(&self, demand: T) -> T {
-        self.levels.iter().rev().fold(demand, |demand, level| {
+    #[inline(always)]
+    pub fn window(&self, mut demand: T) -> T {
+        for level in self.levels.iter().rev() {
             let short = demand.minus(&level.carried.succ());
             let periods = match &level.idle_reciprocal {
                 Some(reciprocal) => short.split(&level.idle, reciprocal).0,
@@ -219,8 +219,9 @@ impl<T: Int> Chain<T> {
             // The last entry is reached in any case.
             let reached =
                 entries[..entries.len() - 1].partition_point(|entry| entry.best < missing);
-            demand.plus(&periods.times(&level.cost)).plus(&entries[reached].demand)
-        })
+            demand = demand.plus(&periods.times(&level.cost)).plus(&entries[reached].demand);
+        }
+        demand
     }
 }
 

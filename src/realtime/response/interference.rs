@@ -183,19 +183,32 @@ impl<'a, T: Int> Interference<'a, T> {
         if self.iterated > 4 * cost && groups.len() <= MOST_PERIODS {
             let sizes: Vec<_> =
                 groups.iter().map(|group| (period(group[0]), group.len())).collect();
-            self.chain = Chain::new();
-            self.list.clear();
-            self.mode = Mode::Chained;
-            for (group, in_chain) in groups.iter().zip(largest_chain(&sizes)) {
-                for &index in *group {
-                    if !(in_chain && self.chain.insert(self.set, index)) {
-                        self.list.push(self.set, index);
-                    }
-                }
+            let chosen = largest_chain(&sizes);
+            let chained = sizes
+                .iter()
+                .zip(&chosen)
+                .filter(|(_, chosen)| **chosen)
+                .map(|((_, count), _)| count);
+            // A chain of one task costs more than it saves.
+            if self.mode == Mode::Chained || chained.sum::<usize>() > 1 {
+                self.rebuild(&groups, &chosen);
             }
             meter.record(cost + self.chain.refresh());
         }
         self.regroup_at = self.iterated.saturating_mul(4).max(4 * cost);
+    }
+
+    fn rebuild(&mut self, groups: &[&[usize]], in_chain: &[bool]) {
+        self.chain = Chain::new();
+        self.list.clear();
+        self.mode = Mode::Chained;
+        for (group, in_chain) in groups.iter().zip(in_chain) {
+            for &index in *group {
+                if !(*in_chain && self.chain.insert(self.set, index)) {
+                    self.list.push(self.set, index);
+                }
+            }
+        }
     }
 
     pub fn is_harmonic(&self) -> bool {

@@ -90,12 +90,13 @@ impl<T: Int> List<T> {
         }
     }
 
-    /// `own` plus the work released before `t`.
+    /// `own` plus the work released before `t`. That fits: the sweep asks only up to a window below
+    /// 2^60, which it cannot exceed, and the head limits its rounds.
     #[inline(always)]
     pub fn demand(&self, own: T, t: &T) -> T {
         self.sources
             .iter()
-            .fold(own, |total, source| total.plus(&source.jobs(t).times(&source.cost)))
+            .fold(own, |total, source| total.plus_fitting(&source.jobs(t), &source.cost))
     }
 
     /// Readies the closed form. Each period must divide the next, and the utilisation be below 1.
