@@ -36,7 +36,7 @@ fn zero() -> BigInt {
 /// The period of a positive rate in ticks of `10^exponent` seconds, and whether that is exact.
 fn period_in_ticks(rate: &Quantity, unit: Unit, exponent: i32) -> (BigInt, bool) {
     let shift = -exponent - rate.exponent - unit.exponent;
-    let (top, bottom) = (power_of_ten(shift.max(0)), &rate.digits * &power_of_ten(shift.min(0)));
+    let (top, bottom) = (power_of_ten(shift.max(0)), &rate.digits * &power_of_ten(-shift.min(0)));
     (&top / &bottom, &top % &bottom == zero())
 }
 
@@ -133,13 +133,14 @@ impl Clock {
         Ok(())
     }
 
-    /// A value of the table, or one of the `extra` ones, in ticks.
+    /// In ticks. The value must be whole on this scale, as the table's and the `extra` ones are.
     pub fn convert(&self, value: &Quantity) -> BigInt {
         match value.unit.or(self.assumed) {
             Some(unit) if unit.is_rate => period_in_ticks(value, unit, self.exponent).0,
             unit => match value.exponent + unit.map_or(0, |unit| unit.exponent) - self.exponent {
                 0 => value.digits.clone(),
-                shift => &value.digits * &power_of_ten(shift),
+                shift @ 1.. => &value.digits * &power_of_ten(shift),
+                shift => &value.digits / &power_of_ten(-shift),
             },
         }
     }
@@ -187,5 +188,20 @@ impl Clock {
     /// A heading for a column of times.
     pub fn heading(&self, name: &str) -> String {
         self.unit().map_or(name.into(), |unit| format!("{name} ({unit})"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::Mark;
+    use super::*;
+
+    #[test]
+    fn a_tick_may_be_longer_than_the_printed_unit() {
+        // As for a table of 2 Hz.
+        let unit = Some(Unit::MILLISECOND);
+        let clock = Clock { exponent: -1, unit, assumed: unit, rounded: false };
+        assert_eq!(clock.show_with_unit(&5.into()), "500 ms");
+        assert_eq!(clock.convert(&Quantity::parse("500 ms", Mark::Point).unwrap()), 5.into());
     }
 }

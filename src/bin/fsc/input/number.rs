@@ -90,7 +90,7 @@ fn ungrouped(whole: &str, grouping: char) -> Option<String> {
 
 /// `10^exponent`, for an exponent that is not negative.
 pub fn power_of_ten(exponent: i32) -> BigInt {
-    BigInt::from(10).pow(exponent.unsigned_abs())
+    BigInt::from(10).pow(exponent.try_into().expect("the power is whole"))
 }
 
 impl Quantity {
