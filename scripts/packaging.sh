@@ -66,7 +66,8 @@ consume fetched -DFSC_URL="file://$OUTSIDE/repo" -DFSC_CARGO_TARGET_DIR="$CARGO_
 
 step "cargo package, and cargo install from git"
 quietly cargo package --locked --manifest-path repo/Cargo.toml
-quietly cargo install --locked --git "file://$OUTSIDE/repo" --root cargo
+# In the profile that packaging has just built the dependencies in.
+quietly cargo install --debug --locked --git "file://$OUTSIDE/repo" --root cargo
 answers cargo/bin/fsc solve repo/examples/gates.csv --from 1528743495910289987 --length 12000
 
 step "Python, from git, from a source distribution and from a wheel"
