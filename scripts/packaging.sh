@@ -4,9 +4,6 @@ OUTSIDE=$(mktemp -d)
 trap 'rm -rf "$OUTSIDE"' EXIT
 ANSWER=1528743495910540000
 
-# These builds test the way in, not the speed, so they stay out of target/release.
-export CARGO_TARGET_DIR=$ROOT/target/packaging CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_LTO=off
-
 answers() { [[ $("$@") == *"$ANSWER"* ]] || fail "$* does not print $ANSWER"; }
 
 quietly() { "$@" >"$OUTSIDE/log" 2>&1 || { cat "$OUTSIDE/log" && fail "$*"; }; }
@@ -59,6 +56,9 @@ quietly cpack --config "$ROOT/target/cmake/CPackConfig.cmake" -B "$OUTSIDE/cpack
 mkdir unpacked
 tar -x -f cpack/fsc-*.tar.gz -C unpacked --strip-components 1
 PATH=/usr/bin:/bin consume archived -DCMAKE_PREFIX_PATH="$OUTSIDE/unpacked"
+
+# The builds from here on test the way in, not the speed, so they stay out of target/release.
+export CARGO_TARGET_DIR=$ROOT/target/packaging CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_LTO=off
 
 step "FetchContent, with an explicit Rust target"
 consume fetched -DFSC_URL="file://$OUTSIDE/repo" -DFSC_CARGO_TARGET_DIR="$CARGO_TARGET_DIR" \
