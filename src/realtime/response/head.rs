@@ -16,20 +16,35 @@ const MOST_ROUNDS: u64 = 24;
 /// The head is analysed in one go, so it needs this much of the budget.
 pub(super) const MOST_WORK: u64 = MOST_ROUNDS * (SHORT * (2 + SHORT / 3)) as u64;
 
+/// A window that the next task's contains, apart from the part that is `replaced` by its own demand.
+pub(super) struct Above<T> {
+    pub window: T,
+    pub replaced: i64,
+}
+
+impl<T: Int> Above<T> {
+    pub const NOTHING: Self = Self { window: T::ZERO, replaced: 0 };
+
+    /// On the first window of the next task, whose blocking and cost sum to `own`.
+    #[inline(always)]
+    pub fn lower_bound(&self, own: &T) -> T {
+        let replaced = T::of(self.replaced);
+        if *own >= replaced { self.window.plus(own).minus(&replaced) } else { own.clone() }
+    }
+}
+
 /// Where the sweep takes over.
 pub(super) struct Head<T: Int> {
     pub len: usize,
     pub list: List<T>,
     /// Whether each period in the list divides the next.
     pub harmonic: bool,
-    /// A time and a blocking. If the next task's own demand is at least that blocking, its window
-    /// is at least the time plus the difference.
-    pub above: (T, i64),
+    pub above: Above<T>,
 }
 
 impl<T: Int> Head<T> {
     pub fn empty() -> Self {
-        Self { len: 0, list: List::new(), harmonic: true, above: (T::ZERO, 0) }
+        Self { len: 0, list: List::new(), harmonic: true, above: Above::NOTHING }
     }
 }
 
@@ -65,7 +80,7 @@ impl Head<i64> {
                 work += 2 + 2 * list.len() as u64;
                 (list.window(own), ResponseMethod::ClosedForm)
             } else {
-                let mut window = if own >= above.1 { above.0 + own - above.1 } else { own };
+                let mut window = above.lower_bound(&own);
                 let settles = |_: &u64| {
                     let next = list.demand(own, &window);
                     core::mem::replace(&mut window, next) == next
@@ -75,11 +90,12 @@ impl Head<i64> {
                 (window, ResponseMethod::Iteration)
             };
             if window + task.jitter > task.period {
-                above = (window, own);
+                // The sweep does this task again, starting from here.
+                above = Above { window, replaced: own };
                 break;
             }
             responses[index] = Response::exact(task, window + task.jitter, window, method);
-            (above, rest) = ((window, task.blocking), later);
+            (above, rest) = (Above { window, replaced: task.blocking }, later);
             if !later.is_empty() {
                 harmonic = harmonic && list.continues_with(task.period);
                 list.push(set, index);

@@ -183,14 +183,9 @@ impl<'a, T: Int> Interference<'a, T> {
         if self.iterated > 4 * cost && groups.len() <= MOST_PERIODS {
             let sizes: Vec<_> =
                 groups.iter().map(|group| (period(group[0]), group.len())).collect();
-            let chosen = largest_chain(&sizes);
-            let chained = sizes
-                .iter()
-                .zip(&chosen)
-                .filter(|(_, chosen)| **chosen)
-                .map(|((_, count), _)| count);
+            let (chosen, chained) = largest_chain(&sizes);
             // A chain of one task costs more than it saves.
-            if self.mode == Mode::Chained || chained.sum::<usize>() > 1 {
+            if self.mode == Mode::Chained || chained > 1 {
                 self.rebuild(&groups, &chosen);
             }
             meter.record(cost + self.chain.refresh());
@@ -228,8 +223,8 @@ impl<'a, T: Int> Interference<'a, T> {
     }
 }
 
-/// Which of the ascending `(period, tasks)` groups form the chain with the most tasks.
-fn largest_chain(groups: &[(i64, usize)]) -> Vec<bool> {
+/// Which of the ascending `(period, tasks)` groups form the chain with the most tasks, and how many.
+fn largest_chain(groups: &[(i64, usize)]) -> (Vec<bool>, usize) {
     // For each group: the most tasks in a chain that ends there, and the group before it.
     let mut best: Vec<(usize, Option<usize>)> = Vec::new();
     for (index, (period, count)) in groups.iter().enumerate() {
@@ -240,5 +235,5 @@ fn largest_chain(groups: &[(i64, usize)]) -> Vec<bool> {
     let mut chosen = vec![false; groups.len()];
     let top = (0..groups.len()).max_by_key(|index| best[*index].0);
     core::iter::successors(top, |index| best[*index].1).for_each(|index| chosen[index] = true);
-    chosen
+    (chosen, top.map_or(0, |top| best[top].0))
 }

@@ -74,7 +74,7 @@ impl<T: Int> List<T> {
 
     #[inline(always)]
     pub fn push(&mut self, set: &TaskSet, index: usize) {
-        if self.sources.is_empty() {
+        if self.sources.capacity() == 0 {
             self.sources = Vec::with_capacity(set.tasks.len());
         }
         let (task, divider) = (&set.tasks[index], set.inverses[index].divider);
@@ -117,7 +117,8 @@ impl<T: Int> List<T> {
                     let lower = &self.sources[self.forms.len() - 1];
                     supplied = lower.periods(&supplied).times(&form.idle);
                 }
-                None => self.forms = Vec::with_capacity(SHORT),
+                None if self.forms.capacity() == 0 => self.forms = Vec::with_capacity(SHORT),
+                None => {}
             }
             let idle = supplied.minus(&source.cost);
             let base = supply.minus(&backlog.times(&supplied)).minus(&idle);

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::head::{self, Head};
+use super::head::{self, Above, Head};
 use super::interference::Interference;
 use super::jobs::{Halt, Jobs};
 use super::list::SHORT;
@@ -156,7 +156,7 @@ impl Sweep<'_> {
             if shared {
                 peers.iter().for_each(|index| interference.insert(*index));
             }
-            let mut below = (T::ZERO, 0);
+            let mut below = Above::NOTHING;
             for &index in peers {
                 let task = &tasks[index];
                 if shared {
@@ -166,10 +166,8 @@ impl Sweep<'_> {
                     interference.remove(index);
                 }
                 let own = T::of(task.blocking).plus(&T::of(task.wcet));
-                let mut first = T::of(task.blocking).plus(&T::of(costs));
-                if own >= T::of(above.1) {
-                    first = first.max(above.0.plus(&own).minus(&T::of(above.1)));
-                }
+                let mut first =
+                    T::of(task.blocking).plus(&T::of(costs)).max(above.lower_bound(&own));
                 let mut jobs = Jobs {
                     task,
                     interference: &mut interference,
@@ -183,7 +181,7 @@ impl Sweep<'_> {
                 if self.goal == Goal::Verdict && responses[index].deadline_met == Some(false) {
                     return Ok(());
                 }
-                below = (first, task.blocking);
+                below = Above { window: first, replaced: task.blocking };
                 if shared || seen < tasks.len() {
                     interference.insert(index);
                 }
