@@ -120,10 +120,11 @@ impl Envelope {
 /// What a set keeps beside each task. It is packed, since memory decides how fast a set is built.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Digest {
-    /// The period's divider has this factor, and the low byte of `share_and_shift`.
+    /// Of the period's divider.
     factor: u64,
-    share_and_shift: u64,
-    burst: u64,
+    /// From the top: the share in 34 bits, the burst's 18 leading bits and their place in 6, and
+    /// the divider's shift in 6.
+    fields: u64,
 }
 
 impl Digest {
@@ -138,17 +139,17 @@ impl Digest {
         };
         // All that matters about a share above 2 is that it exceeds 1.
         let share = (share + 1).min(2 << 32);
-        let burst = wide(task.wcet) + ((share * wide(task.jitter)) >> 32) + 1;
-        Self {
-            factor: divider.factor,
-            share_and_shift: (share as u64) << 8 | u64::from(divider.shift),
-            burst: burst as u64,
-        }
+        let burst = (wide(task.wcet) + ((share * wide(task.jitter)) >> 32)) as u64;
+        // Rounding up only raises the line.
+        let place = (u64::BITS - burst.leading_zeros()).saturating_sub(17);
+        let burst = ((burst >> place) + 1) << 6 | u64::from(place);
+        let fields = (share as u64) << 30 | burst << 6 | u64::from(divider.shift);
+        Self { factor: divider.factor, fields }
     }
 
     #[cfg_attr(not(fsc_small), inline(always))]
     pub fn divider(&self) -> Divider {
-        Divider { factor: self.factor, shift: (self.share_and_shift as u8).into() }
+        Divider { factor: self.factor, shift: self.fields as u32 & 63 }
     }
 
     #[cfg_attr(not(fsc_small), inline(always))]
@@ -158,6 +159,34 @@ impl Digest {
 
     #[cfg_attr(not(fsc_small), inline(always))]
     pub fn envelope(&self) -> Envelope {
-        Envelope { share: self.share_and_shift >> 8, burst: self.burst }
+        let (leading, place) = (self.fields as u32 >> 12 & 0x3_ffff, self.fields >> 6 & 63);
+        Envelope { share: self.fields >> 30, burst: u64::from(leading) << place }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_digest_keeps_the_divider_and_a_close_line_above_the_demand() {
+        let mut rng = fastrand::Rng::with_seed(11);
+        for _ in 0..20_000 {
+            let mut time = || match (rng.u32(0..=56), rng.bool()) {
+                (bits, true) => (1 << bits) - 1,
+                (bits, false) => rng.i64(0..1 << bits),
+            };
+            let (a, b, jitter) = (time().max(1), time().max(1), time());
+            let task = Task { jitter, ..Task::new(a.max(b), a.min(b)) };
+            let digest = Digest::of(&task);
+            assert_eq!(digest.divider().quotient(i64::MAX), i64::MAX / task.period);
+
+            let Envelope { share, burst } = digest.envelope();
+            let [period, wcet, jitter] = [task.period, task.wcet, jitter].map(i128::from);
+            let excess = i128::from(share) * period - (wcet << 32);
+            assert!((0..i128::from(Envelope::ROUNDING) * period).contains(&excess), "{task:?}");
+            let least = wcet + ((i128::from(share) * jitter + (1 << 32) - 1) >> 32);
+            assert!((least..=least + (least >> 16) + 1).contains(&burst.into()), "{task:?}");
+        }
     }
 }
