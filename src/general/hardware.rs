@@ -1,4 +1,4 @@
-//! Vector instructions and threads, for the sieve and the lattice. Neither changes a result.
+//! Vector instructions and threads. Neither changes a result.
 
 use alloc::vec::Vec;
 
@@ -8,7 +8,7 @@ pub(crate) const HELPER_THREAD: &str = "fsc-search";
 
 /// An instruction set. Only [`Vectors::available`] makes one.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Vectors(Set);
+pub(crate) struct Vectors(Set);
 
 #[derive(Clone, Copy, Debug)]
 enum Set {

@@ -19,6 +19,7 @@ mod walk;
 
 #[cfg(feature = "capi")]
 pub(crate) use hardware::HELPER_THREAD;
+pub(crate) use hardware::Vectors;
 pub(crate) use plan::Engine;
 
 use crate::{BigInt, SMALL};

@@ -246,7 +246,7 @@ fn task_sets_of_awkward_shapes_keep_their_budget() {
             ..Task::new(1_000_000_000 + index, 40_000)
         },
         |index| Task {
-            jitter: 999_999_999 - index,
+            jitter: 999_000_000 + index,
             deadline: 1 << 40,
             priority: index,
             ..Task::new(1_000_000_000, 49_999)

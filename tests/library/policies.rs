@@ -198,7 +198,8 @@ fn larger_sets_agree_with_the_crate_and_a_plain_qpa() {
                 (Policy::FixedPriority, Preemption::Never),
             ],
         );
-        let mut tasks = task_set(periods, rng.usize(2..24), load, rng.u64(..));
+        let most = if policy == Policy::Edf { 24 } else { 80 };
+        let mut tasks = task_set(periods, rng.usize(2..most), load, rng.u64(..));
         for task in tasks.iter_mut().filter(|_| policy == Policy::Edf) {
             (task.deadline, task.jitter) = (task.period - 3 * task.jitter, 0);
         }

@@ -193,6 +193,28 @@ fn larger_sets_agree_with_plain_iteration_and_the_crate() {
 }
 
 #[test]
+fn long_lists_agree_with_plain_iteration_in_any_unit_and_with_peers() {
+    for_seeds(120, |rng| {
+        let periods = pick(rng, &[Periods::Harmonic, Periods::Automotive, Periods::Arbitrary]);
+        let mut tasks = task_set(periods, rng.usize(18..60), pick(rng, &[0.6, 0.97]), rng.u64(..));
+        // In the finer units, windows span many pages and costs outgrow 32 bits.
+        let (unit, peers) = (pick(rng, &[1, 3, 50, 1000, 1 << 20]), pick(rng, &[1, 1, 3, 25]));
+        let jitter = i64::from(rng.bool());
+        for task in &mut tasks {
+            *task = Task {
+                jitter: task.jitter * unit * jitter,
+                priority: task.priority / peers,
+                ..Task::new(task.period * unit, task.wcet * unit)
+            };
+        }
+        for (index, time) in times(&set(&tasks)).into_iter().enumerate() {
+            let expected = plain_iteration(&tasks[index], &interfering(&tasks, index));
+            assert_eq!(time, Some(expected), "{periods:?} {index}");
+        }
+    });
+}
+
+#[test]
 fn scaling_every_time_scales_the_result_or_says_that_it_overflows() {
     for_seeds(4000, |rng| {
         let harmonic = rng.bool();

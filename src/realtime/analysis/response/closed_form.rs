@@ -22,7 +22,7 @@ struct Entry<T> {
     cost: T,
     /// F of the lower levels at the phase, unless the entry is new.
     supply: T,
-    /// The level's demand at the phase.
+    /// The cost of the level's entries before this one.
     demand: T,
     /// The most that `supply - demand` has been at any phase up to this one.
     best: T,
@@ -35,6 +35,8 @@ struct Level<T: Int> {
     /// Its entries, by ascending phase.
     start: usize,
     end: usize,
+    /// How many of them, from the first, are up to date unless a lower level has changed.
+    summed: usize,
     /// The demand at time 0, and what each period adds.
     backlog: T,
     cost: T,
@@ -42,7 +44,7 @@ struct Level<T: Int> {
     idle: T,
     /// Not for the top level, whose idle time changes with each task.
     idle_reciprocal: Option<T::Reciprocal>,
-    /// F at time 0, from the period before. It is never positive.
+    /// The backlog, plus F at time 0 from the period before. That F is never positive.
     carried: T,
 }
 
@@ -119,6 +121,7 @@ impl<T: Int> Chain<T> {
                 reciprocal: reciprocal.clone(),
                 start,
                 end: start,
+                summed: 0,
                 backlog: T::ZERO,
                 cost: T::ZERO,
                 idle: T::ZERO,
@@ -134,16 +137,19 @@ impl<T: Int> Chain<T> {
         level.backlog = level.backlog.plus(&backlog);
         level.cost = level.cost.plus(&cost);
         let earlier = self.entries[level.start..level.end].partition_point(|e| e.phase <= phase);
+        // Without jitter, all phases of a level are the same, and so are their supplies.
+        let twin = self.entries[level.start..][..earlier].last().filter(|e| e.phase == phase);
         let entry = Entry {
             task: index as u32,
-            is_new: true,
+            is_new: twin.is_none_or(|twin| twin.is_new),
+            supply: twin.map_or(T::ZERO, |twin| twin.supply.clone()),
             phase,
             cost,
-            supply: T::ZERO,
             demand: T::ZERO,
             best: T::ZERO,
         };
         self.entries.insert(level.start + earlier, entry);
+        level.summed = level.summed.min(earlier);
         self.resized(at, 1);
         Ok(true)
     }
@@ -158,6 +164,7 @@ impl<T: Int> Chain<T> {
         let level = &mut self.levels[at];
         level.backlog = level.backlog.minus(&phase_and_backlog(task, level).1);
         level.cost = level.cost.minus(&self.entries.remove(position).cost);
+        level.summed = level.summed.min(position - level.start);
         self.resized(at, -1);
         if self.levels[at].start == self.levels[at].end {
             self.levels.remove(at);
@@ -179,7 +186,7 @@ impl<T: Int> Chain<T> {
 
     /// Brings the tables up to date, and returns the work. The utilisation must be below 1.
     ///
-    /// Under rate-monotonic priorities only the top level has changed, by one task.
+    /// Under rate-monotonic priorities only the top level has changed, from one task on.
     #[inline]
     pub fn refresh(&mut self) -> u64 {
         let mut work = 0;
@@ -187,17 +194,23 @@ impl<T: Int> Chain<T> {
             let (below, rest) = self.levels.split_at_mut(at);
             let level = &mut rest[0];
             let (lower_entries, entries) = self.entries[..level.end].split_at_mut(level.start);
-            for entry in entries.iter_mut().filter(|entry| entry.is_new || at >= self.supplied) {
+            let is_supplied = at < self.supplied;
+            let (summed, entries) =
+                entries.split_at_mut(if is_supplied { level.summed } else { 0 });
+            for entry in entries.iter_mut().filter(|entry| entry.is_new || !is_supplied) {
                 (entry.supply, entry.is_new) = (idle_by(below, lower_entries, &entry.phase), false);
                 work += 2 * at as u64;
             }
-            let mut demand = level.backlog.clone();
-            let mut best = entries[0].supply.minus(&demand);
+            let (mut demand, mut best) = match summed.last() {
+                Some(last) => (last.demand.plus(&last.cost), last.best.clone()),
+                None => (T::ZERO, entries[0].supply.clone()),
+            };
             for entry in entries.iter_mut() {
                 best = best.max(entry.supply.minus(&demand));
                 (entry.best, entry.demand) = (best.clone(), demand.clone());
                 demand = demand.plus(&entry.cost);
             }
+            level.summed = level.end - level.start;
             let mut supplied = level.period.clone();
             if let Some(lower) = below.last_mut() {
                 supplied = supplied.split(&lower.period, &lower.reciprocal).0.times(&lower.idle);
@@ -216,18 +229,20 @@ impl<T: Int> Chain<T> {
     #[cfg_attr(not(fsc_small), inline(always))]
     pub fn window(&self, mut demand: T) -> T {
         for level in self.levels.iter().rev() {
+            demand = demand.plus(&level.backlog);
             let short = demand.minus(&level.carried.succ());
             let periods = match &level.idle_reciprocal {
                 Some(reciprocal) => short.split(&level.idle, reciprocal).0,
                 None if short < level.idle => T::ZERO,
                 None => short.floor_div(&level.idle),
             };
-            let missing = demand.minus(&periods.times(&level.idle));
+            // On words, the sweep asks only for windows below 2^60, which hold these periods.
+            let missing = demand.minus(&T::ZERO.plus_fitting(&periods, &level.idle));
             let entries = &self.entries[level.start..level.end];
             // The last entry is reached in any case.
             let reached =
                 entries[..entries.len() - 1].partition_point(|entry| entry.best < missing);
-            demand = demand.plus(&periods.times(&level.cost)).plus(&entries[reached].demand);
+            demand = demand.plus_fitting(&periods, &level.cost).plus(&entries[reached].demand);
         }
         demand
     }
@@ -245,7 +260,9 @@ fn idle_by<T: Int>(levels: &[Level<T>], entries: &[Entry<T>], t: &T) -> T {
             (latest.demand.plus(&latest.cost), latest.best.clone()),
             (latest.demand.clone(), level.carried.clone()),
         );
-        let now = supply.minus(&demand.plus(&periods.times(&level.cost)));
-        now.max(best.max(level.carried.clone()).plus(&periods.times(&level.idle)))
+        // Both products are parts of t.
+        let now = supply.minus(&demand.plus_fitting(&periods, &level.cost));
+        let earlier = best.max(level.carried.clone()).plus_fitting(&periods, &level.idle);
+        now.max(earlier).minus(&level.backlog)
     })
 }

@@ -18,6 +18,8 @@ use crate::sort::sort_by;
 
 /// The most distinct periods among which the largest chain is looked for.
 const MOST_PERIODS: usize = 1 << 11;
+/// A page of this many tasks takes about as long as their chain.
+const SHORT_CHAIN: usize = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mode {
@@ -25,7 +27,7 @@ enum Mode {
     Short,
     /// Tasks join the chain if they fit, and the list if not.
     Chained,
-    /// Tasks join the list. In a small set, a partial chain costs more than it saves.
+    /// Tasks join the list. A short partial chain costs more than it saves.
     Listed,
 }
 
@@ -39,6 +41,7 @@ pub(super) struct Interference<'a, T: Int> {
     /// Work spent on iterating, and the amount that justifies looking for a better chain.
     iterated: u64,
     regroup_at: u64,
+    regrouped: bool,
 }
 
 impl<'a, T: Int> Interference<'a, T> {
@@ -61,6 +64,7 @@ impl<'a, T: Int> Interference<'a, T> {
             shifted: None,
             iterated: 0,
             regroup_at,
+            regrouped: false,
         }
     }
 
@@ -72,8 +76,22 @@ impl<'a, T: Int> Interference<'a, T> {
         }
         if !(self.mode == Mode::Chained && self.chain.insert(self.set, index)?) {
             self.list.push(self.set, index);
+            // With two misfits, no task that is still to come has harmonic interferers.
+            if !SMALL && T::IS_MACHINE && self.mode == Mode::Chained && self.list.len() == 2 {
+                self.dissolve_short_chain();
+            }
         }
         Ok(())
+    }
+
+    /// A round over a page is so cheap that a short partial chain pays only where rounds are many.
+    /// That is for `regroup` to find out.
+    #[cold]
+    fn dissolve_short_chain(&mut self) {
+        if !self.regrouped && self.chain.tasks().nth(SHORT_CHAIN).is_none() {
+            self.chain.tasks().for_each(|index| self.list.push(self.set, index));
+            (self.chain, self.mode) = (Chain::new(), Mode::Listed);
+        }
     }
 
     /// Inserts many tasks between two windows. After a limit, no window may be asked for.
@@ -167,18 +185,12 @@ impl<'a, T: Int> Interference<'a, T> {
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         loop {
-            // Enough rounds to make a look at the limits cheap, and few enough to keep them.
-            let most_rounds = if self.list.len() < 1000 { 16 } else { 1 };
-            let (mut rounds, mut settled) = (0, false);
-            while rounds < most_rounds && !settled {
-                let mut next = self.list.demand(demand.clone(), window);
-                if self.mode == Mode::Chained {
-                    next = self.chain.window(next);
+            let (settled, work) = match self.list.open_page()? {
+                true => self.rounds_by_page(demand, window),
+                false => {
+                    self.rounds(window, |list, t| (list.demand(demand.clone(), t), list.len() / 3))
                 }
-                settled = next <= *window;
-                (*window, rounds) = (next, rounds + 1);
-            }
-            let work = rounds * (2 + self.list.len() / 3 + 2 * self.chain.height()) as u64;
+            };
             self.iterated += work;
             meter.charge(work * T::ONE.step_cost())?;
             if !SMALL && self.iterated > self.regroup_at {
@@ -188,6 +200,34 @@ impl<'a, T: Int> Interference<'a, T> {
                 return Ok(());
             }
         }
+    }
+
+    /// Apart, so that it does not slow the loop over a short list.
+    #[inline(never)]
+    fn rounds_by_page(&mut self, demand: &T, window: &mut T) -> (bool, u64) {
+        self.rounds(window, |list, t| list.demand_by_page(demand.clone(), t))
+    }
+
+    /// Enough rounds to make a look at the limits cheap, and few enough to keep them. Returns
+    /// whether the window has settled, and the work.
+    #[cfg_attr(not(fsc_small), inline(always))]
+    fn rounds(
+        &mut self,
+        window: &mut T,
+        listed: impl Fn(&mut List<T>, &T) -> (T, usize),
+    ) -> (bool, u64) {
+        let most_rounds = if self.list.len() < 1000 { 16 } else { 1 };
+        let (mut rounds, mut work, mut settled) = (0, 0usize, false);
+        while rounds < most_rounds && !settled {
+            let (mut next, units) = listed(&mut self.list, window);
+            if self.mode == Mode::Chained {
+                next = self.chain.window(next);
+            }
+            settled = next <= *window;
+            // Sixteen times a short list's length, or once a long one's.
+            (*window, rounds, work) = (next, rounds + 1, work.wrapping_add(units));
+        }
+        (settled, (work + rounds * (2 + 2 * self.chain.height())) as u64)
     }
 
     /// Tasks join the chain first come, first served. Once iterating has cost several times what
@@ -220,7 +260,7 @@ impl<'a, T: Int> Interference<'a, T> {
     ) -> Result<(), Stop> {
         self.chain = Chain::new();
         self.list.clear();
-        self.mode = Mode::Chained;
+        (self.mode, self.regrouped) = (Mode::Chained, true);
         for (group, in_chain) in groups.iter().zip(in_chain) {
             match in_chain {
                 true => self.insert_all(group, meter)?,

@@ -6,6 +6,8 @@
 
 use alloc::vec::Vec;
 
+use super::page::Page;
+use crate::SMALL;
 use crate::int::{Divider, Int};
 use crate::memory::try_vec;
 use crate::meter::Stop;
@@ -21,6 +23,7 @@ struct Source<T: Int> {
     cost: T,
     /// `jitter + period - 1`, which makes a division round up.
     lead: T,
+    form: Form<T>,
 }
 
 impl<T: Int> Source<T> {
@@ -37,6 +40,11 @@ impl<T: Int> Source<T> {
     }
 }
 
+#[cfg_attr(not(fsc_small), inline(always))]
+fn demand<T: Int>(sources: &[Source<T>], own: T, t: &T) -> T {
+    sources.iter().fold(own, |total, source| total.plus_fitting(&source.jobs(t), &source.cost))
+}
+
 /// With k jobs of its task released, the list up to that task has been idle `base + k * idle`.
 struct Form<T: Int> {
     idle: T,
@@ -46,17 +54,17 @@ struct Form<T: Int> {
 
 pub(super) struct List<T: Int> {
     sources: Vec<Source<T>>,
-    forms: Vec<Form<T>>,
+    /// The sources before this index have their form.
+    formed: usize,
+    /// Holds the first sources again, once a long list is iterated over.
+    page: Option<Page>,
 }
 
 impl<T: Int> List<T> {
-    /// With room for all tasks of a set of this size, so that nothing here allocates later.
+    /// With room for all tasks of a set of this size, so that adding them does not allocate.
     #[inline]
     pub fn new(tasks: usize) -> Result<Self, Stop> {
-        Ok(Self {
-            sources: try_vec(tasks)?,
-            forms: try_vec(if tasks <= SHORT { tasks } else { 0 })?,
-        })
+        Ok(Self { sources: try_vec(tasks)?, formed: 0, page: None })
     }
 
     pub fn len(&self) -> usize {
@@ -69,7 +77,7 @@ impl<T: Int> List<T> {
 
     pub fn clear(&mut self) {
         self.sources.clear();
-        self.forms.clear();
+        self.forget_from(0);
     }
 
     /// Whether the last period divides this one.
@@ -84,54 +92,95 @@ impl<T: Int> List<T> {
         let (task, divider) = (&set.tasks[index], set.digests[index].divider());
         let period = T::of(task.period);
         let lead = T::of(task.jitter).plus(&period).pred();
-        self.sources.push(Source { task: index, period, divider, cost: T::of(task.wcet), lead });
+        let form = Form { idle: T::ZERO, reciprocal: T::reciprocal_of_word(0), base: T::ZERO };
+        self.sources.push(Source {
+            task: index,
+            period,
+            divider,
+            cost: T::of(task.wcet),
+            lead,
+            form,
+        });
     }
 
     pub fn remove(&mut self, index: usize) {
         if let Some(position) = self.sources.iter().rposition(|source| source.task == index) {
             self.sources.remove(position);
-            self.forms.truncate(position);
+            self.forget_from(position);
         }
+    }
+
+    fn forget_from(&mut self, position: usize) {
+        self.formed = self.formed.min(position);
+        self.page.iter_mut().filter(|_| !SMALL).for_each(|page| page.truncate(position));
+    }
+
+    /// Gives a long list its page, and says whether it is one.
+    #[cfg_attr(not(fsc_small), inline(always))]
+    pub fn open_page(&mut self) -> Result<bool, Stop> {
+        let is_long = !SMALL && T::IS_MACHINE && self.len() > SHORT;
+        if is_long && self.page.is_none() {
+            self.page = Some(Page::new(self.sources.capacity())?);
+        }
+        Ok(is_long)
+    }
+
+    /// [`List::demand`], by the page for as many sources as that takes; and the work units.
+    #[inline]
+    pub fn demand_by_page(&mut self, mut own: T, t: &T) -> (T, usize) {
+        let word = |value: &T| value.to_word().expect("only words have a page");
+        let (mut rest, mut work) = (&self.sources[..], 0);
+        if let Some(page) = &mut self.page
+            && page.turn_to(word(t))
+        {
+            while let Some(Source { period, divider, cost, lead, .. }) = rest.get(page.len())
+                && page.push(word(period), *divider, word(cost), word(lead))
+            {
+                work += 1;
+            }
+            own = own.plus(&T::of(page.demand(word(t))));
+            (rest, work) = (&rest[page.len()..], work + page.len() / 12);
+        }
+        (demand(rest, own, t), work + rest.len() / 3)
     }
 
     /// `own` plus the work released before `t`. That fits: the sweep asks only up to a window below
     /// 2^60, which it cannot exceed, and the head limits its rounds.
     #[cfg_attr(not(fsc_small), inline(always))]
     pub fn demand(&self, own: T, t: &T) -> T {
-        self.sources
-            .iter()
-            .fold(own, |total, source| total.plus_fitting(&source.jobs(t), &source.cost))
+        demand(&self.sources, own, t)
     }
 
     /// Readies the closed form. Each period must divide the next, and the utilisation be below 1.
     #[cfg_attr(not(fsc_small), inline(always))]
     pub fn refresh(&mut self) {
-        while let Some(source) = self.sources.get(self.forms.len()) {
+        while let Some((below, [source, ..])) = self.sources.split_at_mut_checked(self.formed) {
             let backlog = source.periods(&source.lead);
             let phase = backlog.succ().times(&source.period).pred().minus(&source.lead);
             let (mut supply, mut supplied) = (phase.clone(), source.period.clone());
-            for (lower, form) in self.sources.iter().zip(&self.forms) {
+            for lower @ Source { form, .. } in &*below {
+                // These jobs span less than 2^58, which their work and idle time cannot exceed.
                 let jobs = lower.jobs(&phase);
                 supply = supply
-                    .minus(&jobs.times(&lower.cost))
-                    .max(form.base.plus(&jobs.times(&form.idle)));
+                    .minus(&T::ZERO.plus_fitting(&jobs, &lower.cost))
+                    .max(form.base.plus_fitting(&jobs, &form.idle));
             }
-            if let Some(form) = self.forms.last() {
-                let lower = &self.sources[self.forms.len() - 1];
-                supplied = lower.periods(&supplied).times(&form.idle);
+            if let Some(lower) = below.last() {
+                supplied = lower.periods(&supplied).times(&lower.form.idle);
             }
             let idle = supplied.minus(&source.cost);
             let base = supply.minus(&backlog.times(&supplied)).minus(&idle);
-            self.forms.push(Form { reciprocal: idle.reciprocal(), idle, base });
+            source.form = Form { reciprocal: idle.reciprocal(), idle, base };
+            self.formed += 1;
         }
     }
 
-    /// The window of a positive demand, after [`List::refresh`].
+    /// The window of a positive demand, after [`List::refresh`]. On words it must be below 2^60.
     #[cfg_attr(not(fsc_small), inline(always))]
     pub fn window(&self, mut demand: T) -> T {
-        for (source, form) in self.sources.iter().zip(&self.forms).rev() {
+        for Source { cost, form, .. } in self.sources.iter().rev() {
             let jobs = demand.minus(&form.base.succ()).split(&form.idle, &form.reciprocal).0;
-            demand = demand.plus(&jobs.times(&source.cost));
+            demand = demand.plus_fitting(&jobs, cost);
         }
         demand
     }

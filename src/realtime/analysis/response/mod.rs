@@ -2,14 +2,15 @@
 //!
 //! The *window* of a demand x is the least `w > 0` with `w = x + Σ C_i ceil((w + J_i) / T_i)` over
 //! the tasks of higher or equal priority. `closed_form`, `list` and `revealed` compute windows,
-//! `interference` combines them, `jobs` turns them into a response time, and `sweep` goes through
-//! the task set, with `head` as its short cut for small ones.
+//! a long list with the help of `page`. `interference` combines them, `jobs` turns them into a
+//! response time, and `sweep` goes through the task set, with `head` as its short cut for small ones.
 
 mod closed_form;
 mod head;
 mod interference;
 mod jobs;
 mod list;
+mod page;
 mod revealed;
 mod sweep;
 
