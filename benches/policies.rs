@@ -11,8 +11,10 @@ use support::policies::{by_the_crate, plain_qpa};
 use support::tasks::{Periods, task_set};
 use support::{Bench, c_abi, pretty, seconds, with_ratio};
 
-/// The crate gets this long for one set.
-const PATIENCE: Duration = Duration::from_secs(2);
+/// The seconds that the crate gets for a set on which fsc takes `ours`.
+fn patience(ours: f64) -> f64 {
+    (25.0 * ours).clamp(2.0, 10.0)
+}
 
 fn verdicts(bench: &mut Bench, periods: Periods, count: usize, load: f64) -> String {
     let sets: Vec<_> = (0..(2000 / count as u64).max(4))
@@ -31,13 +33,13 @@ fn verdicts(bench: &mut Bench, periods: Periods, count: usize, load: f64) -> Str
 }
 
 /// The crate's responses and its time, in a process of its own, since it cannot be stopped.
-fn ask_the_crate(case: &str) -> Option<(String, f64)> {
+fn ask_the_crate(case: &str, patience: f64) -> Option<(String, f64)> {
     let mut command = std::process::Command::new(std::env::current_exe().unwrap());
     let mut child =
         command.env("FSC_CRATE_CASE", case).stdout(std::process::Stdio::piped()).spawn().unwrap();
     let ((sender, receiver), output) = (mpsc::channel(), child.stdout.take().unwrap());
     std::thread::spawn(move || sender.send(std::io::read_to_string(output).unwrap()));
-    let printed = receiver.recv_timeout(PATIENCE).ok();
+    let printed = receiver.recv_timeout(Duration::from_secs_f64(patience)).ok();
     child.kill().and_then(|()| child.wait()).unwrap();
     printed?
         .trim()
@@ -63,8 +65,8 @@ fn responses(
     }) {
         return format!("**limit after {}**", pretty(ours));
     }
-    let Some((theirs, time)) = ask_the_crate(case) else {
-        return format!("{} (> {:.0}×)", pretty(ours), (PATIENCE.as_secs_f64() / ours).floor());
+    let Some((theirs, time)) = ask_the_crate(case, patience(ours)) else {
+        return format!("{} (> {:.0}×)", pretty(ours), (patience(ours) / ours).floor());
     };
     let times = Vec::from_iter(
         (0..tasks.len()).map(|index| c_abi::response(&analysis, index).response_from_release),
