@@ -9,7 +9,7 @@ use fuzzy_congruences::{BigInt, Options, Solver, System};
 use support::families::{
     coprime, family, harmonic, harmonic_infeasible, harmonic_scattered, plain_loop,
 };
-use support::{Bench, Calls, against, c_abi, pretty};
+use support::{Bench, Calls, against, c_abi, each, pretty};
 
 /// Each of the systems is asked from each of the starts.
 fn prepared(bench: &mut Bench, name: &str, systems: u64, starts: usize) {
@@ -25,8 +25,7 @@ fn prepared(bench: &mut Bench, name: &str, systems: u64, starts: usize) {
     let plain = |index: usize| plain_loop(&instances[questions[index].0], questions[index].1);
     (0..questions.len()).for_each(|index| assert_eq!(ours(index), plain(index)));
     let label = format!("prepared/{name}/{systems}");
-    let ours = bench.calls(&format!("{label}/fsc"), questions.len(), ours);
-    let plain = bench.calls(&format!("{label}/loop"), questions.len(), plain);
+    let [ours, plain] = bench.calls(&label, questions.len(), [&mut each(ours), &mut each(plain)]);
     let mut out = from.clone();
     let batch = bench.time(&format!("{label}/batch"), questions.len(), || {
         solvers.iter().for_each(|one| _ = c_abi::next_batch(one, &from, &mut out));
@@ -58,12 +57,9 @@ fn by_the_paper(bench: &mut Bench, count: usize) {
 
 fn one_off(bench: &mut Bench, name: &str, seeds: &[u64]) {
     let instances: Vec<_> = seeds.iter().map(|seed| family(name, *seed)).collect();
-    let ours = bench.calls(&format!("solve/{name}/fsc"), seeds.len(), |index| {
-        c_abi::solve(&instances[index], 0)
-    });
-    let plain = bench.calls(&format!("solve/{name}/loop"), seeds.len(), |index| {
-        plain_loop(&instances[index], 0)
-    });
+    let ours = &mut each(|index| c_abi::solve(&instances[index], 0));
+    let plain = &mut each(|index| plain_loop(&instances[index], 0));
+    let [ours, plain] = bench.calls(&format!("solve/{name}"), seeds.len(), [ours, plain]);
     bench.row(ours.beside(name.into(), plain));
 }
 
@@ -110,8 +106,8 @@ fn main() {
     one_off(&mut bench, "wide-30", slow.as_slice());
     for levels in [8, 32] {
         let constraints = harmonic_infeasible(levels, 0);
-        let ours =
-            bench.calls(&format!("infeasible/{levels}"), 1, |_| c_abi::solve(&constraints, 0));
+        let solve = &mut each(|_| c_abi::solve(&constraints, 0));
+        let [ours] = bench.calls(&format!("infeasible/{levels}"), 1, [solve]);
         let times = [ours.mean, ours.median, ours.slowest].map(pretty);
         bench.row(
             [format!("infeasible, {levels} harmonic moduli")]

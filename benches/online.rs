@@ -7,7 +7,7 @@ use fuzzy_congruences::capi::fsc_priority_order::FSC_PRIORITY_DEADLINE_MONOTONIC
 use fuzzy_congruences::realtime::Slot;
 use support::online::{Running, fragmented_table, newcomer, plain_earliest, random_slot};
 use support::tasks::Periods;
-use support::{Bench, Calls, c_abi};
+use support::{Bench, Calls, c_abi, each};
 
 const INSTANCES: usize = 16;
 
@@ -38,8 +38,7 @@ fn earliest(bench: &mut Bench, periods: Periods, count: usize) {
     };
     (0..questions.len()).for_each(|index| assert_eq!(ours(index), plain(index)));
     let name = format!("earliest/{}/{count}", periods.name());
-    let ours = bench.calls(&format!("{name}/fsc"), questions.len(), ours);
-    let plain = bench.calls(&format!("{name}/plain"), questions.len(), plain);
+    let [ours, plain] = bench.calls(&name, questions.len(), [&mut each(ours), &mut each(plain)]);
     bench.row(ours.beside(format!("{}, {count}", periods.name()), plain));
 }
 
@@ -53,16 +52,15 @@ fn admission(bench: &mut Bench, periods: Periods, count: usize) {
         c_abi::ordered_taskset(&tasks, FSC_PRIORITY_DEADLINE_MONOTONIC)
     };
     let sets: Vec<_> = running.iter().map(handle).collect();
-    let each = if count < 1000 { 64 } else { 8 };
+    let asked = if count < 1000 { 64 } else { 8 };
     let question =
-        |index: usize| (index / each, newcomer(&mut rng, periods, count, index % 2 == 1));
-    let questions: Vec<_> = (0..each * instances).map(question).collect();
+        |index: usize| (index / asked, newcomer(&mut rng, periods, count, index % 2 == 1));
+    let questions: Vec<_> = (0..asked * instances).map(question).collect();
     let ours = |index: usize| c_abi::admits(&sets[questions[index].0], &questions[index].1);
     let plain = |index: usize| running[questions[index].0].admits(&questions[index].1);
     (0..questions.len()).for_each(|index| assert_eq!(ours(index), plain(index)));
     let name = format!("admission/{}/{count}", periods.name());
-    let ours = bench.calls(&format!("{name}/fsc"), questions.len(), ours);
-    let plain = bench.calls(&format!("{name}/plain"), questions.len(), plain);
+    let [ours, plain] = bench.calls(&name, questions.len(), [&mut each(ours), &mut each(plain)]);
     bench.row(ours.beside(format!("{}, {count}", periods.name()), plain));
 }
 

@@ -2,6 +2,7 @@
 
 mod support;
 
+use std::hint::black_box;
 use std::sync::mpsc;
 use std::time::Duration;
 
@@ -9,7 +10,7 @@ use fuzzy_congruences::capi::{FSC_LIMIT, fsc_analysis_response};
 use fuzzy_congruences::realtime::{Policy, Task};
 use support::policies::{by_the_crate, plain_qpa};
 use support::tasks::{Periods, task_set};
-use support::{Bench, c_abi, pretty, seconds, with_ratio};
+use support::{Bench, c_abi, each, pretty, seconds, with_ratio};
 
 /// The seconds that the crate gets for a set on which fsc takes `ours`.
 fn patience(ours: f64) -> f64 {
@@ -23,13 +24,17 @@ fn verdicts(bench: &mut Bench, periods: Periods, count: usize, load: f64) -> Str
     let handles: Vec<_> =
         sets.iter().map(|tasks| c_abi::taskset_under(tasks, Policy::Edf, false)).collect();
     let name = format!("qpa/{}/{count}/{load}", periods.name());
-    let ours = bench
-        .calls(&format!("{name}/fsc"), sets.len(), |index| c_abi::schedulable(&handles[index]));
-    let plain = bench.calls(&format!("{name}/plain"), sets.len(), |index| plain_qpa(&sets[index]));
+    let ours = &mut each(|index| c_abi::schedulable(&handles[index]));
+    let plain = &mut each(|index| plain_qpa(&sets[index]));
+    let [ours, plain] = bench.calls(&name, sets.len(), [ours, plain]);
     for (tasks, set) in sets.iter().zip(&handles).filter(|_| !ours.mean.is_nan()) {
         assert_eq!(c_abi::schedulable(set), i32::from(!plain_qpa(tasks)));
     }
     format!("{}; {}", with_ratio(ours.mean, plain.mean / ours.mean), pretty(ours.slowest))
+}
+
+fn all_by_the_crate(tasks: &[Task], model: (Policy, bool)) -> Vec<i64> {
+    (0..tasks.len()).map(by_the_crate(tasks, model)).collect()
 }
 
 /// The crate's responses and its time, in a process of its own, since it cannot be stopped.
@@ -72,7 +77,14 @@ fn responses(
         (0..tasks.len()).map(|index| c_abi::response(&analysis, index).response_from_release),
     );
     assert_eq!(format!("{times:?}"), theirs, "{case}");
-    with_ratio(ours, time / ours)
+    if time > 0.1 {
+        return with_ratio(ours, time / ours);
+    }
+    // The crate is known to end soon, so it can take turns with fsc here.
+    let ours = &mut || _ = black_box(c_abi::analyze(&set));
+    let theirs = &mut || _ = black_box(all_by_the_crate(tasks, (policy, non_preemptive)));
+    let [ours, theirs] = bench.in_turns(&format!("{case}/in-turns"), 1, [ours, theirs]);
+    with_ratio(ours, theirs / ours)
 }
 
 /// One table, with a cell for each load.
@@ -113,15 +125,9 @@ fn main() {
                 || Vec::from_iter(task_set(periods, count, load, 0).into_iter().map(shortened));
             let case = format!("{name}/{}/{count}/{load}", periods.name());
             if asked.as_ref() == Some(&case) {
-                let (tasks, mut best) = (tasks(), f64::INFINITY);
-                let all = || {
-                    Vec::from_iter(
-                        (0..count).map(|index| by_the_crate(&tasks, index, model.0, model.1)),
-                    )
-                };
-                let (answers, first) = seconds(all);
-                (0..(0.05 / first) as usize).for_each(|_| best = best.min(seconds(all).1));
-                println!("{answers:?};{}", best.min(first));
+                let tasks = tasks();
+                let (answers, time) = seconds(|| all_by_the_crate(&tasks, model));
+                println!("{answers:?};{time}");
             }
             bench.map(|bench| responses(bench, &case, &tasks(), model)).unwrap_or_default()
         });

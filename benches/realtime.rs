@@ -12,26 +12,26 @@ fn response_times(bench: &mut Bench, periods: Periods, count: usize, utilization
     let sets: Vec<_> = (0..seeds).map(|seed| task_set(periods, count, utilization, seed)).collect();
     let handles: Vec<_> = sets.iter().map(|tasks| c_abi::taskset(tasks)).collect();
     let name = format!("rta/{periods:?}/{count}/{utilization}");
-    let ours = bench.time(&format!("{name}/fsc"), sets.len(), || {
-        handles.iter().for_each(|set| _ = c_abi::analyze(set));
-    });
-    let plain = bench.time(&format!("{name}/plain"), sets.len(), || {
+    let ours = &mut || handles.iter().for_each(|set| _ = c_abi::analyze(set));
+    let plain = &mut || {
         for tasks in &sets {
             (0..count)
                 .for_each(|index| _ = black_box(plain_iteration(&tasks[index], &tasks[..index])));
         }
-    });
-    let mut cell = with_ratio(ours, plain / ours);
+    };
+    let [time, plain] = bench.in_turns(&format!("{name}/plain"), sets.len(), [ours, plain]);
+    let mut cell = with_ratio(time, plain / time);
     // At 1000 tasks the crate takes seconds a set.
     if count <= 100 && matches!(periods, Periods::Harmonic) {
         let demands: Vec<Vec<_>> =
             sets.iter().map(|tasks| tasks.iter().map(demand).collect()).collect();
-        let theirs = bench.time(&format!("{name}/crate"), sets.len(), || {
+        let theirs = &mut || {
             for set in &demands {
                 (0..count)
                     .for_each(|index| _ = black_box(by_the_crate(&set[index], &set[..index])));
             }
-        });
+        };
+        let [ours, theirs] = bench.in_turns(&format!("{name}/crate"), sets.len(), [ours, theirs]);
         cell += &format!(", crate {:.0}×", theirs / ours);
     }
     cell

@@ -11,7 +11,7 @@ use fuzzy_congruences::Constraint;
 use fuzzy_congruences::realtime::Task;
 use support::families::{coprime, family};
 use support::tasks::{Periods, table, task_set};
-use support::{Bench, Calls};
+use support::{Bench, Calls, each};
 
 type Handle = *mut c_void;
 const DEFAULTS: *const c_void = null();
@@ -88,19 +88,24 @@ fn compare<T>(
     prepare: impl Fn(Library, u64) -> T,
     call: impl Fn(Library, &T),
 ) {
-    let [ours, released] = [0, 1].map(|which| {
-        let inputs: Vec<_> =
-            (0..count as u64).map(|seed| prepare(libraries[which], seed)).collect();
-        let run = |index: usize| call(libraries[which], &inputs[index]);
-        // Criterion would repeat a search of seconds ten times.
-        if support::seconds(|| run(0)).1 < 0.1 {
-            return bench.calls(&format!("released/{name}/{which}"), count, run);
-        }
-        let times: Vec<_> = (0..count).map(|index| support::seconds(|| run(index)).1).collect();
-        let (mean, slowest) =
-            (times.iter().sum::<f64>() / count as f64, times.iter().copied().fold(0.0, f64::max));
-        Calls { mean, slowest, median: support::median(times) }
-    });
+    let inputs = libraries
+        .map(|library| Vec::from_iter((0..count as u64).map(|seed| prepare(library, seed))));
+    let run = |side: usize, index: usize| call(libraries[side], &inputs[side][index]);
+    // Criterion would repeat a search of seconds ten times.
+    let [ours, released] = if support::seconds(|| run(1, 0)).1 < 0.1 {
+        let [ours, released] = &mut [0, 1].map(|side| each(move |index| run(side, index)));
+        bench.calls(&format!("released/{name}"), count, [ours, released])
+    } else {
+        [0, 1].map(|side| {
+            let times =
+                Vec::from_iter((0..count).map(|index| support::seconds(|| run(side, index)).1));
+            let (mean, slowest) = (
+                times.iter().sum::<f64>() / count as f64,
+                times.iter().copied().fold(0.0, f64::max),
+            );
+            Calls { mean, slowest, median: support::median(times) }
+        })
+    };
     bench.row(ours.beside(name.into(), released));
 }
 

@@ -8,9 +8,13 @@ pub mod policies;
 pub mod tasks;
 
 use std::hint::black_box;
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use criterion::Criterion;
+
+/// The seconds for which one side of a comparison warms up, and then is timed.
+const TURN: f64 = 0.002;
 
 /// Criterion, keeping each median so that ratios from one run can be put in tables.
 pub struct Bench {
@@ -24,46 +28,63 @@ impl Bench {
             .sample_size(10)
             .nresamples(1001)
             .warm_up_time(Duration::from_millis(50))
-            .measurement_time(Duration::from_millis(200));
+            .measurement_time(Duration::from_millis(400));
         Self { criterion: criterion.configure_from_args(), rows: Vec::new() }
     }
 
     /// The median seconds for one of the `items` that a call handles; NaN if filtered out.
     pub fn time<R>(&mut self, name: &str, items: usize, mut call: impl FnMut() -> R) -> f64 {
-        let mut samples = Vec::new();
-        self.criterion.bench_function(name, |bencher| {
-            bencher.iter_custom(|calls| {
-                let start = Instant::now();
-                (0..calls).for_each(|_| _ = black_box(call()));
-                let elapsed = start.elapsed();
-                samples.push(elapsed.as_secs_f64() / calls as f64 / items as f64);
-                elapsed
-            });
-        });
-        median(samples)
+        self.in_turns(name, items, [&mut || _ = black_box(call())])[0]
     }
 
-    /// Times one call for each index.
-    pub fn calls<R>(
+    /// [`Bench::time`] for fsc, which comes first, and its rivals. A shared machine changes speed
+    /// within a second, so they take short turns, and each rival's time follows from its median ratio.
+    pub fn in_turns<const N: usize>(
+        &mut self,
+        name: &str,
+        items: usize,
+        mut sides: [&mut dyn FnMut(); N],
+    ) -> [f64; N] {
+        let mut rounds = Vec::new();
+        self.criterion.bench_function(name, |bencher| {
+            bencher.iter_custom(|count| {
+                let first = rounds.len();
+                rounds.extend((0..count).map(|_| sides.each_mut().map(turn)));
+                Duration::from_secs_f64(rounds[first..].iter().map(|round| round[0]).sum())
+            });
+        });
+        let ours = median(rounds.iter().map(|round| round[0]).collect()) / items as f64;
+        std::array::from_fn(|side| {
+            ours * median(rounds.iter().map(|round| round[side] / round[0]).collect())
+        })
+    }
+
+    /// Times one call for each index, on each of the sides that [`each`] makes.
+    pub fn calls<const N: usize>(
         &mut self,
         name: &str,
         count: usize,
-        mut call: impl FnMut(usize) -> R,
-    ) -> Calls {
-        let mean =
-            self.time(name, count, || (0..count).for_each(|index| _ = black_box(call(index))));
+        mut sides: [&mut dyn FnMut(Range<usize>); N],
+    ) -> [Calls; N] {
+        let mut passes = sides.each_mut().map(|side| move || side(0..count));
+        let means = self.in_turns(name, count, passes.each_mut().map(|pass| pass as _));
         // The best of several passes leaves out interrupts, and the clock's own time is taken off.
-        let (mut best, mut clock, start) = (vec![f64::NAN; count], f64::NAN, Instant::now());
-        for _ in (0..15)
-            .take_while(|pass| !mean.is_nan() && (*pass < 2 || start.elapsed().as_millis() < 200))
-        {
-            for (index, best) in best.iter_mut().enumerate() {
-                clock = clock.min(seconds(|| ()).1);
-                *best = best.min(seconds(|| call(index)).1);
+        let (mut best, mut clock) = ([(); N].map(|()| vec![f64::NAN; count]), f64::NAN);
+        let start = Instant::now();
+        let in_time = |pass: &i32| *pass < 2 || start.elapsed().as_millis() < 400;
+        for _ in (0..15).filter(|_| !means[0].is_nan()).take_while(in_time) {
+            for (side, best) in sides.iter_mut().zip(&mut best) {
+                for (index, best) in best.iter_mut().enumerate() {
+                    clock = clock.min(seconds(|| ()).1);
+                    *best = best.min(seconds(|| side(index..index + 1)).1);
+                }
             }
         }
-        let slowest = best.iter().copied().fold(f64::NAN, f64::max) - clock;
-        Calls { mean, median: median(best) - clock, slowest }
+        std::array::from_fn(|side| Calls {
+            mean: means[side],
+            median: median(best[side].clone()) - clock,
+            slowest: best[side].iter().copied().fold(f64::NAN, f64::max) - clock,
+        })
     }
 
     pub fn row(&mut self, cells: impl IntoIterator<Item = String>) {
@@ -90,6 +111,24 @@ impl Bench {
             std::fs::write(path, [before, &table, after].join(&mark)).unwrap();
         }
     }
+}
+
+/// The seconds for one pass, once the caches and branch predictors are its own again.
+fn turn(mut pass: impl FnMut()) -> f64 {
+    let (start, mut passes) = (Instant::now(), 0);
+    while passes == 0 || start.elapsed().as_secs_f64() < TURN {
+        pass();
+        passes += 1;
+    }
+    match start.elapsed().as_secs_f64() {
+        long if long > 10.0 * TURN => long / f64::from(passes),
+        _ => seconds(|| (0..passes).for_each(|_| pass())).1 / f64::from(passes),
+    }
+}
+
+/// One side of [`Bench::calls`].
+pub fn each<R>(mut call: impl FnMut(usize) -> R) -> impl FnMut(Range<usize>) {
+    move |indices| indices.for_each(|index| _ = black_box(call(index)))
 }
 
 /// Seconds for a call.

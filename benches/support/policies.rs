@@ -4,7 +4,7 @@ use fuzzy_congruences::realtime::{Policy, Task};
 use response_time_analysis::time::{Duration, Service};
 use response_time_analysis::{edf, fixed_priority};
 
-use super::tasks::demand;
+use super::tasks::{Demand, demand};
 
 /// Zhang and Burns's test as they give it, for a load below 1: from the lesser of their two bounds
 /// down, by the demand or else to the deadline before. It checks nothing.
@@ -53,16 +53,26 @@ pub fn plain_qpa(tasks: &[Task]) -> bool {
     }
 }
 
-/// One response from release on the discrete clock, by the `response-time-analysis` crate. Tasks are
+/// Each response from release on the discrete clock, by the `response-time-analysis` crate. Tasks are
 /// listed by priority. Under EDF they have no jitter, since the crate's deadlines run from release.
-pub fn by_the_crate(tasks: &[Task], index: usize, policy: Policy, non_preemptive: bool) -> i64 {
-    let (demands, limit) = (Vec::from_iter(tasks.iter().map(demand)), Duration::from(1 << 60));
+pub fn by_the_crate(tasks: &[Task], model: (Policy, bool)) -> impl Fn(usize) -> i64 {
+    let demands = Vec::from_iter(tasks.iter().map(demand));
+    move |index| one_by_the_crate(tasks, &demands, index, model)
+}
+
+fn one_by_the_crate(
+    tasks: &[Task],
+    demands: &[Demand],
+    index: usize,
+    model: (Policy, bool),
+) -> i64 {
+    let limit = Duration::from(1 << 60);
     let (deadline, others) = (
         |at: usize| Duration::from(tasks[at].deadline as u64),
         (0..tasks.len()).filter(|at| *at != index),
     );
     let own = &demands[index];
-    let response = match (policy, non_preemptive) {
+    let response = match model {
         (Policy::Edf, false) => {
             let task = |at: usize| edf::fully_preemptive::Task {
                 rbf: &demands[at],

@@ -207,7 +207,7 @@ fn larger_sets_agree_with_the_crate_and_a_plain_qpa() {
         let (times, index) = (model.times(), rng.usize(0..tasks.len()));
         assert_eq!(
             times[index].unwrap().1,
-            by_the_crate(&tasks, index, policy, preemption == Preemption::Never),
+            by_the_crate(&tasks, (policy, preemption == Preemption::Never))(index),
             "{index} {model:?}"
         );
         if preemption == Preemption::Anywhere {
