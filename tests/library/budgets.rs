@@ -276,6 +276,15 @@ fn task_sets_of_awkward_shapes_keep_their_budget() {
 }
 
 #[test]
+fn a_verdict_on_peers_that_each_need_a_line_of_their_own_keeps_its_budget() {
+    let mut set = TaskSet::new(PriorityOrder::Ascending);
+    for blocking in (0..20_000).rev() {
+        set.add(Task { blocking, ..Task::new(1_000_000_000, 10) }).unwrap();
+    }
+    stops(300_000, |options| limited(set.is_schedulable(options)));
+}
+
+#[test]
 fn tables_and_systems_of_awkward_shapes_keep_their_budget() {
     let legs: Vec<_> = (0..20_000).map(|resource| Leg { resource, wcet: 1, delay: 0 }).collect();
     let mut problem = Problem::new();

@@ -127,6 +127,12 @@ impl TaskSet {
         &self.tasks
     }
 
+    /// The tasks and their digests, cut to one length so that an index is checked once.
+    #[inline]
+    pub(super) fn digested(&self) -> (&[Task], &[Digest]) {
+        (&self.tasks, &self.digests[..self.tasks.len()])
+    }
+
     #[inline]
     pub(super) fn check_new(&self, task: &Task) -> Result<(), Error> {
         check_count(self.tasks.len() + 1)?;

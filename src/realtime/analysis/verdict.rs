@@ -52,11 +52,13 @@ pub(super) struct Trial<'a> {
 }
 
 /// A task, and all that interfere with it.
-struct Level {
-    task: usize,
-    /// With a ranking: the task's place in it, and the first place outside the level.
-    rank: usize,
-    end: usize,
+#[derive(Clone, Copy)]
+struct Level<'a> {
+    task: &'a Task,
+    digest: &'a Digest,
+    index: usize,
+    /// No fewer than the tasks of the level. With a ranking, exactly that many from its start.
+    len: usize,
     envelope: Envelope,
 }
 
@@ -85,14 +87,6 @@ impl<'a> Trial<'a> {
     }
 
     #[cfg_attr(not(fsc_small), inline(always))]
-    fn ranked(&self, ranking: &[usize], rank: usize) -> usize {
-        match rank == self.joins_at {
-            true => ranking.len(),
-            false => ranking[rank - usize::from(rank > self.joins_at)],
-        }
-    }
-
-    #[cfg_attr(not(fsc_small), inline(always))]
     fn key(&self, index: usize) -> (i64, usize) {
         (self.set.order.key(self.member(index).0), index)
     }
@@ -112,80 +106,114 @@ impl<'a> Trial<'a> {
             .map(|other| self.member(other))
     }
 
-    /// Moves up to the lowest task that `idle` leaves open; false if there is none.
+    /// Goes up a ranking, and takes each task that is passed off the envelope of all.
     #[inline]
-    fn climb(&self, level: &mut Level, idle: Idle, meter: &mut Meter) -> Result<bool, Stop> {
-        let open = |index: usize| !idle.clears(self.member(index).0);
-        let Some(ranking) = self.set.ranking() else {
-            meter.charge(self.len() as u64)?;
-            let below = (level.task < self.len()).then(|| self.key(level.task));
-            let keys = (0..self.len()).filter(|index| open(*index)).map(|index| self.key(index));
-            let Some((_, task)) = keys.filter(|key| below.is_none_or(|below| *key < below)).max()
-            else {
-                return Ok(false);
-            };
-            let envelopes = self.members(task).map(|(_, digest)| digest.envelope());
-            (level.task, level.envelope) = (task, envelopes.fold(Envelope::NONE, Envelope::plus));
-            return Ok(true);
-        };
-        let Level { mut rank, mut end, mut envelope, .. } = *level;
-        meter.record((end - rank) as u64);
-        for passed in rank..end {
-            envelope = envelope.minus(self.member(self.ranked(ranking, passed)).1.envelope());
-        }
-        let (tasks, digests) = (&self.set.tasks, &self.set.digests);
-        let task = 'found: loop {
+    fn climb(
+        &self,
+        ranking: &[usize],
+        mut envelope: Envelope,
+        meter: &mut Meter,
+    ) -> Result<bool, Stop> {
+        let (tasks, digests) = self.set.digested();
+        let (mut idle, mut rest, mut newcomer) = (Idle::UNKNOWN, ranking, self.newcomer.as_ref());
+        loop {
             // The set's own tasks up to the newcomer, in a loop that need not look out for it.
-            let joined = usize::from(rank > self.joins_at);
-            let first = if rank > self.joins_at { self.joins_at } else { 0 };
-            for &index in ranking[first..rank - joined].iter().rev() {
-                rank = rank.wrapping_sub(1);
+            let floor = if newcomer.is_some() { self.joins_at } else { 0 };
+            let (index, task, digest) = loop {
+                let Some((&index, above)) = rest.split_last().filter(|_| rest.len() > floor) else {
+                    let Some((task, digest)) = newcomer.take() else { return Ok(true) };
+                    break (tasks.len(), *task, digest);
+                };
+                rest = above;
                 if !idle.clears(&tasks[index]) {
-                    break 'found index;
+                    break (index, &tasks[index], &digests[index]);
                 }
                 envelope = envelope.minus(digests[index].envelope());
-            }
-            let Some((newcomer, digest)) = self.newcomer.as_ref().filter(|_| rank > 0) else {
-                return Ok(false);
             };
-            rank -= 1;
-            if !idle.clears(newcomer) {
-                break ranking.len();
+            if index < tasks.len() || !idle.clears(task) {
+                let len = rest.len() + usize::from(newcomer.is_some()) + 1;
+                let mut level = Level { task, digest, index, len, envelope };
+                if self.set.order != PriorityOrder::DeadlineMonotonic {
+                    self.add_peers(&mut level, ranking);
+                    meter.charge((level.len - len) as u64)?;
+                }
+                let Some(found) = self.check(level, meter)? else { return Ok(false) };
+                idle = found;
             }
             envelope = envelope.minus(digest.envelope());
-        };
-        end = rank + 1;
-        while self.set.order != PriorityOrder::DeadlineMonotonic && end < self.len() {
-            let (peer, digest) = self.member(self.ranked(ranking, end));
-            if peer.priority != self.member(task).0.priority {
+        }
+    }
+
+    /// Extends a level over the tasks of its priority that are ranked after its own.
+    #[inline]
+    fn add_peers(&self, level: &mut Level, ranking: &[usize]) {
+        while level.len < self.len() {
+            let (peer, digest) = self.member(match level.len == self.joins_at {
+                true => ranking.len(),
+                false => ranking[level.len - usize::from(level.len > self.joins_at)],
+            });
+            if peer.priority != level.task.priority {
                 break;
             }
-            (envelope, end) = (envelope.plus(digest.envelope()), end + 1);
+            (level.envelope, level.len) = (level.envelope.plus(digest.envelope()), level.len + 1);
         }
-        *level = Level { task, rank, end, envelope };
-        Ok(true)
+    }
+
+    /// Without a ranking, each level is searched for.
+    #[inline(never)]
+    fn climb_unranked(&self, meter: &mut Meter) -> Result<bool, Stop> {
+        let (mut idle, mut below) = (Idle::UNKNOWN, None);
+        loop {
+            meter.charge(self.len() as u64)?;
+            let open = (0..self.len()).filter(|index| !idle.clears(self.member(*index).0));
+            let keys = open.map(|index| self.key(index));
+            below = keys.filter(|key| below.is_none_or(|below| *key < below)).max();
+            let Some((_, index)) = below else { return Ok(true) };
+            let envelopes = self.members(index).map(|(_, digest)| digest.envelope());
+            let envelope = envelopes.fold(Envelope::NONE, Envelope::plus);
+            let (task, digest) = self.member(index);
+            let level = Level { task, digest, index, len: self.len(), envelope };
+            let Some(found) = self.check(level, meter)? else { return Ok(false) };
+            idle = found;
+        }
+    }
+
+    /// By the line if that is enough. `None` if the task misses a deadline.
+    #[cfg_attr(not(fsc_small), inline(always))]
+    fn check(&self, level: Level, meter: &mut Meter) -> Result<Option<Idle>, Stop> {
+        let blocking = level.task.blocking;
+        let time = crossing(level.envelope, blocking);
+        if time <= horizon(level.task) {
+            return Ok(Some(Idle { time, blocking }));
+        }
+        self.examine(&level, meter)
     }
 
     /// The work that the other tasks of the level release in a window of length `t`.
-    #[inline]
+    #[cfg_attr(not(fsc_small), inline(always))]
     fn interference(&self, level: &Level, t: i64, meter: &mut Meter) -> Result<i64, Stop> {
         if t > LONGEST_WINDOW {
             return Err(Stop::Limit);
         }
-        meter.charge(2 + level.end as u64 / 3)?;
+        meter.charge(2 + level.len as u64 / 3)?;
         let add = |sum: i64, (task, digest)| sum.wrapping_add(released(task, digest, t));
         let total = match self.set.ranking() {
             Some(ranking) => {
-                let newcomer = self.newcomer.as_ref().filter(|_| self.joins_at < level.end);
-                let TaskSet { tasks, digests, .. } = self.set;
-                let others = ranking[..level.end - usize::from(newcomer.is_some())].iter();
+                let newcomer = self.newcomer.as_ref().filter(|_| self.joins_at < level.len);
+                let (tasks, digests) = self.set.digested();
+                let others = ranking[..level.len - usize::from(newcomer.is_some())].iter();
                 let total = others.map(|index| (&tasks[*index], &digests[*index])).fold(0, add);
                 newcomer.map_or(total, |(task, digest)| add(total, (task, digest)))
             }
-            None => self.members(level.task).fold(0, add),
+            None => self.released_unranked(level.index, t),
         };
-        let (task, digest) = self.member(level.task);
-        Ok(total - released(task, digest, t))
+        Ok(total - released(level.task, level.digest, t))
+    }
+
+    #[inline(never)]
+    fn released_unranked(&self, index: usize, t: i64) -> i64 {
+        self.members(index)
+            .fold(0, |sum, (task, digest)| sum.wrapping_add(released(task, digest, t)))
     }
 
     /// A limit may also mean that the numbers grew too large for this method.
@@ -198,23 +226,16 @@ impl<'a> Trial<'a> {
             return Ok(false);
         }
         meter.charge(count as u64)?;
-        let mut level = Level { task: count, rank: count, end: count, envelope };
-        let mut idle = Idle::UNKNOWN;
-        while self.climb(&mut level, idle, meter)? {
-            let task = self.member(level.task).0;
-            idle = Idle { time: crossing(level.envelope, task.blocking), blocking: task.blocking };
-            if idle.time > horizon(task) {
-                let Some(exact) = self.examine(&level, meter)? else { return Ok(false) };
-                idle = exact;
-            }
+        match self.set.ranking() {
+            Some(ranking) => self.climb(ranking, envelope, meter),
+            None => self.climb_unranked(meter),
         }
-        Ok(true)
     }
 
     /// By the exact demand. `None` if the task misses a deadline.
     #[inline(never)]
     fn examine(&self, level: &Level, meter: &mut Meter) -> Result<Option<Idle>, Stop> {
-        let task = self.member(level.task).0;
+        let task = level.task;
         let own = task.blocking + task.wcet;
         let latest = task.deadline - task.jitter;
         if latest < own {
@@ -238,13 +259,14 @@ impl<'a> Trial<'a> {
 
     /// A lower bound on the window of a demand: the others take at least their share of it.
     fn least_window(&self, level: &Level, demand: i64) -> i64 {
-        let others = level.envelope.share - self.member(level.task).1.envelope().share;
-        let taken = others.saturating_sub(Envelope::ROUNDING * level.end as u64);
+        let others = level.envelope.share - level.digest.envelope().share;
+        let taken = others.saturating_sub(Envelope::ROUNDING * level.len as u64);
         let idle = Envelope::WHOLE.saturating_sub(taken).max(1);
         demand.saturating_mul((Envelope::WHOLE / idle).cast_signed())
     }
 
     /// Iterates from a lower bound to the window of a demand, or until it passes `latest`.
+    #[cfg_attr(not(fsc_small), inline(always))]
     fn window(
         &self,
         level: &Level,
@@ -272,7 +294,7 @@ impl<'a> Trial<'a> {
         mut window: i64,
         meter: &mut Meter,
     ) -> Result<bool, Stop> {
-        let (task, members) = (self.member(level.task).0, self.members(level.task));
+        let (task, members) = (level.task, self.members(level.index));
         meter.charge(8 * self.len() as u64)?;
         let shares = members
             .clone()
