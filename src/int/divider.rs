@@ -14,9 +14,9 @@ impl Divider {
     /// `divisor` is positive.
     #[inline]
     pub fn new(divisor: i64) -> Self {
-        let shift = divisor.cast_unsigned().next_power_of_two().ilog2();
-        let factor = divide_wide((1 << (63 + shift)) - 1, divisor.cast_unsigned().into()).0 + 1;
-        Self { factor: factor as u64, shift }
+        let shift = u64::BITS - (divisor - 1).leading_zeros();
+        let quotient = divide_wide(u128::MAX >> (65 - shift), divisor.cast_unsigned().into()).0;
+        Self { factor: quotient as u64 + 1, shift }
     }
 
     /// The divisor's [`Int::reciprocal`](super::Int::reciprocal), without a second division.

@@ -128,22 +128,23 @@ pub(super) struct Digest {
 }
 
 impl Digest {
-    #[inline]
+    #[cfg_attr(not(fsc_small), inline(always))]
     pub fn of(task: &Task) -> Self {
         let divider = Divider::new(task.period);
-        let reciprocal = divider.reciprocal();
         let wide = |time: i64| u128::from(time.cast_unsigned());
-        let share = match task.wcet >> 32 {
-            0 => (wide(task.wcet) * (u128::from(reciprocal) + 1)) >> 32,
-            _ => divide_wide(wide(task.wcet) << 32, wide(task.period)).0,
-        };
+        let wcet = wide(task.wcet);
         // All that matters about a share above 2 is that it exceeds 1.
-        let share = (share + 1).min(2 << 32);
-        let burst = (wide(task.wcet) + ((share * wide(task.jitter)) >> 32)) as u64;
+        let share = match task.wcet >> 32 {
+            _ if task.wcet >> 1 >= task.period => 2 << 32,
+            0 => (wcet * u128::from(divider.reciprocal()) + wcet) >> 32,
+            _ => divide_wide(wcet << 32, wide(task.period)).0,
+        };
+        let share = (share as u64).min((2 << 32) - 1) + 1;
+        let burst = (wcet + ((u128::from(share) * wide(task.jitter)) >> 32)) as u64;
         // Rounding up only raises the line.
-        let place = (u64::BITS - burst.leading_zeros()).saturating_sub(17);
+        let place = (burst | 1 << 16).ilog2() - 16;
         let burst = ((burst >> place) + 1) << 6 | u64::from(place);
-        let fields = (share as u64) << 30 | burst << 6 | u64::from(divider.shift);
+        let fields = share << 30 | burst << 6 | u64::from(divider.shift);
         Self { factor: divider.factor, fields }
     }
 

@@ -63,11 +63,10 @@ impl Gaps {
         Ok(Some(core::mem::replace(start, *start + wcet)))
     }
 
-    fn set(&mut self, mut node: usize, length: i64) {
-        self.longest[node] = length;
-        while node > 1 {
-            node /= 2;
-            self.longest[node] = self.longest[2 * node].max(self.longest[2 * node + 1]);
+    fn set(&mut self, mut node: usize, mut length: i64) {
+        while node > 0 && self.longest[node] != length {
+            self.longest[node] = length;
+            (length, node) = (length.max(self.longest[node ^ 1]), node / 2);
         }
     }
 }

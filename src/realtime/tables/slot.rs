@@ -120,9 +120,15 @@ pub(super) fn collision(
         for others in &by_period[position + 1..] {
             meter.charge(20 + 4 * (own.len() + others.len()) as u64)?;
             circle.wind(own, period.gcd(&others[0].1.period), meter)?;
+            // Offsets ascend, so the room after one slot often holds the next ones too.
+            let mut free_until = 0;
             for (index, slot) in *others {
-                if let Some(other) = circle.rival(slot) {
-                    return Ok(Some((other.min(*index), other.max(*index))));
+                let start = slot.offset.cast_unsigned();
+                if start + slot.wcet.cast_unsigned() > free_until {
+                    match circle.room(slot) {
+                        Ok(room) => free_until = start + room,
+                        Err(other) => return Ok(Some((other.min(*index), other.max(*index)))),
+                    }
                 }
             }
         }
@@ -159,8 +165,9 @@ impl Circle {
         Ok(())
     }
 
-    /// One that the slot overlaps: from the lap before, from this lap, or the next to start.
-    fn rival(&self, slot: &Slot) -> Option<usize> {
+    /// The free time from the slot's start on. The error is one that the slot overlaps: from the
+    /// lap before, from this lap, or the next to start.
+    fn room(&self, slot: &Slot) -> Result<u64, usize> {
         let (length, start) =
             (self.length.cast_unsigned(), (slot.offset % self.length).cast_unsigned());
         let at = self.arcs.partition_point(|arc| arc.0.0 <= start);
@@ -172,6 +179,6 @@ impl Circle {
             (running.0 > start, running.1),
             (next.0 - start < slot.wcet.cast_unsigned(), next.1),
         ];
-        rivals.into_iter().find_map(|(overlaps, index)| overlaps.then_some(index))
+        rivals.into_iter().find(|rival| rival.0).map_or(Ok(next.0 - start), |rival| Err(rival.1))
     }
 }
