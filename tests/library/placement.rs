@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use crate::common::online::{fragmented_table, plain_earliest};
 use crate::common::tasks::{Periods, table};
-use crate::common::{edgy, for_seeds, lcm, pick};
+use crate::common::{edgy, for_seeds, gcd, lcm, pick};
 use fastrand::Rng;
 use fuzzy_congruences::Options;
 use fuzzy_congruences::realtime::{
@@ -83,6 +83,35 @@ fn larger_timetables_agree_with_the_plain_loop() {
                 Ok(expected)
             );
             assert_eq!(table.remove(slots.len() - 1), slots.pop());
+        }
+    });
+}
+
+#[test]
+fn periods_of_any_ratio_agree_with_the_gcd_rule() {
+    let overlap = |a: &Slot, b: &Slot| {
+        let common = gcd(a.period.into(), b.period.into());
+        let apart = (i128::from(b.offset) - i128::from(a.offset)).rem_euclid(common);
+        apart < a.wcet.into() || common - apart < b.wcet.into()
+    };
+    for_seeds(1500, |rng| {
+        let (mut table, anchor) = (Timetable::new(), edgy(rng) / 2);
+        let shared = pick(rng, &[1, 1, 5, 35, 3i64.pow(19)]);
+        for _ in 0..24 {
+            let frames = pick(rng, &[1, 2, 3, 6, 9, 3 << 14, 3 << 29, 9 << 29, 27 << 40, 3 << 56]);
+            let Some(period) =
+                (12i64 * pick(rng, &[1, shared, shared, shared])).checked_mul(frames)
+            else {
+                continue;
+            };
+            // Whole frames away from the others, so that divisibility decides.
+            let from = anchor + ((12 * rng.i64(0..4)) << pick(rng, &[0, 14, 29, 40]));
+            let (wcet, to) = (rng.i64(1..5), from + rng.i64(0..60));
+            let mut slots = (from..=to).map(|offset| Slot { period, wcet, offset });
+            let free = slots.find(|new| table.iter().all(|(_, slot)| !overlap(&slot, new)));
+            let found = table.earliest(period, wcet, from, to, &Options::new());
+            assert_eq!(found, Ok(free.map(|slot| slot.offset)));
+            free.into_iter().for_each(|slot| _ = table.add(slot).unwrap());
         }
     });
 }

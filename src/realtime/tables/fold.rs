@@ -136,7 +136,7 @@ impl Fold {
             return Scan::Passed(u64::MAX);
         }
         if rest != 0 {
-            return self.scan_below_a_frame(Modulus::new(period), cost, from, range);
+            return self.scan_across_frames(Modulus::new(period), cost, from, range);
         }
         if self.uneven == 0 && frames.is_power_of_two() {
             self.scan_frames::<true>(frames, cost, from, range)
@@ -162,7 +162,9 @@ impl Fold {
         let (back, first) =
             select_unpredictable(phase < lead, (back + 1, phase + length), (back, phase));
         let (first, origin) = (first - lead, back * length + phase);
+        let frame = if BINARY || frame < Modulus::SHORT / 2 { frame } else { own.reduce(frame) };
         let (mut frame, mut base, mut start) = (frame + frames - back, 0u64, origin);
+        let last = origin + range;
         let is_past = |entry: &Entry| entry.phase <= first;
         let past = if count <= FEW {
             self.entries.iter().fold(0usize, |past, entry| past.wrapping_add(is_past(entry).into()))
@@ -177,6 +179,8 @@ impl Fold {
                 let begin = base.wrapping_add(entry.phase);
                 if begin >= start.wrapping_add(cost) {
                     return Scan::Free(start - origin);
+                } else if !BINARY && start > last {
+                    return Scan::Passed(start - origin);
                 }
                 let (end, apart) = (begin.wrapping_add(entry.cost), frame.abs_diff(entry.frame));
                 if (!BINARY || count > FEW) && end <= start {
@@ -185,8 +189,11 @@ impl Fold {
                 let (common, meets) = if BINARY {
                     let common = frames.min(entry.frames.value);
                     (common, (apart & common.wrapping_sub(1) == 0) & (end > start))
-                } else if let Some(shorter) = own.harmonic_gcd(entry.frames) {
-                    (shorter.value, shorter.reduce(apart) == 0)
+                } else if let (shorter, longer) = own.ordered(entry.frames)
+                    && (longer | apart) < Modulus::SHORT
+                    && shorter.divides_short(longer)
+                {
+                    (shorter.value, shorter.divides_short(apart))
                 } else {
                     let common = gcd(frames, entry.frames.value);
                     (common, apart.is_multiple_of(common))
@@ -209,7 +216,7 @@ impl Fold {
             }
             if start - origin >= lap * length {
                 return Scan::Passed(u64::MAX);
-            } else if start - origin > range || base > 4 * LONGEST {
+            } else if start > last || base > 4 * LONGEST {
                 break;
             }
             (entries, base) = (&self.entries, base + length);
@@ -218,28 +225,63 @@ impl Fold {
         Scan::Passed(start - origin)
     }
 
-    /// For a period that divides the frame, and so meets every slot in each of its own periods.
-    fn scan_below_a_frame(&self, period: Modulus, cost: u64, from: u64, range: u64) -> Scan {
-        if period.reduce(self.length.value) != 0 || self.length.value >= LONGEST {
+    /// For a period that is no multiple of the frame. If it divides the frame, it meets every slot
+    /// in each of its own periods. Otherwise gcds are needed, which pays only for few slots.
+    fn scan_across_frames(&self, period: Modulus, cost: u64, from: u64, range: u64) -> Scan {
+        let length = self.length.value;
+        if length < LONGEST && period.reduce(length) == 0 {
+            let ends =
+                self.entries.iter().map(|entry| (period, entry.phase + entry.cost, entry.cost));
+            // Far enough out that the end of a slot can be taken from it.
+            return jump(ends, cost, period.reduce(from) + length + period.value, range);
+        }
+        if self.entries.len() > FEW {
             return Scan::Passed(0);
         }
-        // Far enough out that the end of a slot can be taken from it.
-        let origin = period.reduce(from) + self.length.value + period.value;
-        let (mut start, mut clear) = (origin, 0);
-        for entry in self.entries.iter().cycle().take(MOST_PASSES * self.entries.len()) {
-            // The checks above and the one of the range keep all of this within 64 bits.
-            let past = period.reduce(start.wrapping_sub(entry.phase).wrapping_sub(entry.cost));
-            if past.wrapping_add(cost).wrapping_add(entry.cost) > period.value {
-                (start, clear) = (start + period.value - past, 0);
-                if start - origin > range {
-                    break;
-                }
+        let mut ends = [(period, 0, 0); FEW];
+        for (end, entry) in ends.iter_mut().zip(&self.entries) {
+            let common = period.gcd(Modulus::new(entry.frames.value * length));
+            if cost + entry.cost > common.value {
+                return Scan::Passed(u64::MAX);
             }
-            clear += 1;
-            if clear == self.entries.len() {
-                return Scan::Free(start - origin);
+            *end = (
+                common,
+                common.reduce(entry.frame * length + entry.phase + entry.cost),
+                entry.cost,
+            );
+        }
+        jump(
+            ends[..self.entries.len()].iter().copied(),
+            cost,
+            period.reduce(from) + period.value,
+            range,
+        )
+    }
+}
+
+/// Jumps past each collision. A slot is the modulus at which it recurs, an end no later than
+/// `origin`, and a cost that leaves room for `cost`.
+#[inline]
+fn jump(
+    slots: impl ExactSizeIterator<Item = (Modulus, u64, u64)> + Clone,
+    cost: u64,
+    origin: u64,
+    range: u64,
+) -> Scan {
+    let (count, mut start, mut clear) = (slots.len(), origin, 0);
+    for (modulus, end, taken) in slots.cycle().take(MOST_PASSES * count) {
+        // All times are below a few times `LONGEST`, since the range is checked.
+        let past = modulus.reduce(start.wrapping_sub(end));
+        if past.wrapping_add(cost).wrapping_add(taken) > modulus.value {
+            (start, clear) = (start + modulus.value - past, 0);
+            if start - origin > range {
+                break;
             }
         }
-        Scan::Passed(start - origin)
+        clear += 1;
+        if clear == count {
+            return Scan::Free(start - origin);
+        }
     }
+    Scan::Passed(start - origin)
 }

@@ -22,6 +22,8 @@ pub(super) struct Modulus {
 }
 
 impl Modulus {
+    pub const SHORT: u64 = 1 << 31;
+
     #[inline]
     pub const fn new(value: u64) -> Self {
         Self { value, reciprocal: u64::MAX / value }
@@ -45,14 +47,22 @@ impl Modulus {
         )
     }
 
+    /// With one multiplication (Lemire, Kaser and Kurz, 2019). Both are below [`Self::SHORT`].
+    #[inline]
+    pub fn divides_short(self, number: u64) -> bool {
+        number.wrapping_mul(self.reciprocal.wrapping_add(1)) <= self.reciprocal
+    }
+
+    /// The shorter of the two, and the longer one's value.
+    #[cfg_attr(not(fsc_small), inline(always))]
+    pub fn ordered(self, other: Self) -> (Self, u64) {
+        select_unpredictable(self.value <= other.value, (self, other.value), (other, self.value))
+    }
+
     /// The shorter of the two, if it divides the other.
     #[cfg_attr(not(fsc_small), inline(always))]
     pub fn harmonic_gcd(self, other: Self) -> Option<Self> {
-        let (shorter, longer) = select_unpredictable(
-            self.value <= other.value,
-            (self, other.value),
-            (other, self.value),
-        );
+        let (shorter, longer) = self.ordered(other);
         (shorter.reduce(longer) == 0).then_some(shorter)
     }
 
