@@ -365,20 +365,49 @@ fn admission_agrees_with_the_full_analysis() {
 }
 
 #[test]
+fn a_large_level_is_admitted_from_its_exact_response_on() {
+    for_seeds(600, |rng| {
+        let (count, scale) = (rng.i64(16..40), pick(rng, &[1, 1, 1000, 1 << 36]));
+        let (jitter, ranks) = (pick(rng, &[0, 0, 30]), pick(rng, &[3, 1000]));
+        let task = |_| {
+            let period = pick(rng, &[60, 60, 120, 180, 360]);
+            Task {
+                deadline: (1 << 19) * scale,
+                jitter: rng.i64(0..=jitter) * scale,
+                priority: rng.i64(0..ranks),
+                ..Task::new(period * scale, rng.i64(1..=period / count) * scale)
+            }
+        };
+        let mut tasks: Vec<_> = (0..count).map(task).collect();
+        let tight = pick(rng, &[0, tasks.len() - 1]);
+        let (wcet, priority) = (rng.i64(1..200) * scale, ranks - 1);
+        tasks[tight] = Task { priority, ..Task::new(20_000 * scale, wcet) };
+        let analysis = set(&tasks).analyze().unwrap();
+        let Some(response) = analysis.responses()[tight].time.bounded() else { return };
+        // Just after the response, new jobs often hide that the level was idle.
+        for slack in [-1, 0, 1, scale, 2 * scale, 5 * scale, 11 * scale] {
+            tasks[tight].deadline = response + slack;
+            let (newcomer, others) = tasks.split_last().unwrap();
+            assert_eq!(set(others).admits(*newcomer, &Options::new()), Ok(slack >= 0), "{tasks:?}");
+        }
+    });
+}
+
+#[test]
 fn admission_agrees_while_a_large_set_grows_and_shrinks() {
     for_seeds(4, |rng| {
         let (periods, order) = (
             pick(rng, &Periods::ORDERED),
             pick(rng, &[PriorityOrder::Ascending, PriorityOrder::DeadlineMonotonic]),
         );
-        let mut tasks = task_set(periods, 2100, 0.75, rng.u64(..));
+        let mut tasks = task_set(periods, 1300, 0.75, rng.u64(..));
         tasks.iter_mut().for_each(|task| {
             (task.jitter, task.priority) = (task.jitter / 9, task.period / 50_000)
         });
         rng.shuffle(&mut tasks);
-        // Beyond 2048 tasks in no order, the set keeps no ranking.
+        // Beyond 1200 tasks in no order, the set keeps no ranking.
         let (mut set, mut verdicts) = (set_of(order, &tasks), Vec::new());
-        for count in [2100, 2040, 300, 30] {
+        for count in [1300, 1200, 300, 30] {
             while set.tasks().len() > count {
                 set.remove(rng.usize(0..count)).unwrap();
             }

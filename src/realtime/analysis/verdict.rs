@@ -6,12 +6,16 @@
 
 use super::task::{Digest, Envelope};
 use super::{PriorityOrder, Task, TaskSet};
+use crate::SMALL;
 use crate::int::Int;
 use crate::meter::{Meter, Stop};
 use crate::realtime::load::Load;
 
 /// Longer windows are left to the sweep, so that no demand here overflows.
 const LONGEST_WINDOW: i64 = 1 << 60;
+
+/// From this many tasks on, a closer lower bound saves more iterations than it costs.
+const LARGE_LEVEL: usize = 16;
 
 /// By `time`, a level has met all its demand and `blocking` more.
 #[derive(Clone, Copy)]
@@ -243,7 +247,8 @@ impl<'a> Trial<'a> {
         }
         let mut window = own + self.interference(level, horizon(task), meter)?;
         if window > horizon(task) {
-            window = self.window(level, own, self.least_window(level, own), latest, meter)?;
+            let least = self.least_window(level, own, latest, meter)?;
+            window = self.window(level, own, least, latest, meter)?;
         }
         if window > latest || window > task.period && !self.later_jobs_meet(level, window, meter)? {
             return Ok(None);
@@ -258,11 +263,45 @@ impl<'a> Trial<'a> {
     }
 
     /// A lower bound on the window of a demand: the others take at least their share of it.
-    fn least_window(&self, level: &Level, demand: i64) -> i64 {
+    /// In a large level, the jobs of the lowest tasks are counted instead. Their periods tend to be
+    /// the longest, and a share says least about those.
+    fn least_window(
+        &self,
+        level: &Level,
+        demand: i64,
+        latest: i64,
+        meter: &mut Meter,
+    ) -> Result<i64, Stop> {
         let others = level.envelope.share - level.digest.envelope().share;
-        let taken = others.saturating_sub(Envelope::ROUNDING * level.len as u64);
-        let idle = Envelope::WHOLE.saturating_sub(taken).max(1);
-        demand.saturating_mul((Envelope::WHOLE / idle).cast_signed())
+        let idle = |share: u64| {
+            let taken = share.saturating_sub(Envelope::ROUNDING * level.len as u64);
+            Envelope::WHOLE.saturating_sub(taken).max(1)
+        };
+        let mut window = demand.saturating_mul((Envelope::WHOLE / idle(others)).cast_signed());
+        let Some(ranking) = self.set.ranking().filter(|_| !SMALL && level.len >= LARGE_LEVEL)
+        else {
+            return Ok(window);
+        };
+        let newcomer = self.newcomer.as_ref().filter(|_| self.joins_at < level.len);
+        let ranked = &ranking[..level.len - usize::from(newcomer.is_some())];
+        let lowest = ranked[ranked.len() - ranked.len() / 4..].iter().copied();
+        let lowest =
+            lowest.chain(newcomer.map(|_| ranking.len())).filter(|index| *index != level.index);
+        let lowest = lowest.map(|index| self.member(index));
+        let counted: u64 = lowest.clone().map(|(_, digest)| digest.envelope().share).sum();
+        let stretch = u128::from((Envelope::WHOLE << 16) / idle(others - counted));
+        while window <= latest {
+            meter.charge(2 + level.len as u64 / 12)?;
+            let work = lowest.clone().fold(demand, |sum, (task, digest)| {
+                sum.wrapping_add(released(task, digest, window))
+            });
+            let next = (u128::from(work.cast_unsigned()) * stretch) >> 16;
+            match i64::try_from(next).unwrap_or(i64::MAX) {
+                next if next > window => window = next,
+                _ => break,
+            }
+        }
+        Ok(window)
     }
 
     /// Iterates from a lower bound to the window of a demand, or until it passes `latest`.
