@@ -394,6 +394,35 @@ fn a_large_level_is_admitted_from_its_exact_response_on() {
 }
 
 #[test]
+fn a_large_level_is_admitted_with_a_response_near_the_end_of_the_range() {
+    const LONG: i64 = (1 << 56) - 1;
+    for_seeds(100, |rng| {
+        // The tasks above leave so little time that the lowest one waits for 2^60 or about 2^63.
+        let (count, stretch) = (rng.i64(16..24), pick(rng, &[16, 124, 125, 126, 127, 128]));
+        let task = |priority| {
+            let period = LONG >> rng.u32(0..4);
+            let wcet = (period - period / stretch) / count;
+            let jitter = rng.i64(0..period / 16);
+            Task { deadline: i64::MAX, jitter, priority, ..Task::new(period, wcet) }
+        };
+        let above: Vec<_> = (0..count).map(task).collect();
+        let mut lowest = Task { blocking: LONG, priority: count, ..Task::new(LONG, 1) };
+        let analysis = set(&[&above[..], &[lowest]].concat()).analyze().unwrap();
+        let response = analysis.responses()[above.len()].time.bounded();
+        let edge = response.unwrap_or(i64::MAX);
+        for deadline in [edge - 1, edge, i64::MAX] {
+            lowest.deadline = deadline;
+            let verdict = set(&above).admits(lowest, &Options::new());
+            assert_eq!(
+                verdict,
+                Ok(response.is_some_and(|time| time <= deadline)),
+                "{above:?} {lowest:?}"
+            );
+        }
+    });
+}
+
+#[test]
 fn admission_agrees_while_a_large_set_grows_and_shrinks() {
     for_seeds(4, |rng| {
         let (periods, order) = (

@@ -290,7 +290,7 @@ impl<'a> Trial<'a> {
         let lowest = lowest.map(|index| self.member(index));
         let counted: u64 = lowest.clone().map(|(_, digest)| digest.envelope().share).sum();
         let stretch = u128::from((Envelope::WHOLE << 16) / idle(others - counted));
-        while window <= latest {
+        while window <= latest.min(LONGEST_WINDOW) {
             meter.charge(2 + level.len as u64 / 12)?;
             let work = lowest.clone().fold(demand, |sum, (task, digest)| {
                 sum.wrapping_add(released(task, digest, window))
